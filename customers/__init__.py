@@ -1,0 +1,1 @@
+"""Who and what is connected: organisations, people, Metering Points and their readings."""

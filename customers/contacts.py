@@ -1,0 +1,75 @@
+"""The customer's contact details (Clause 19.14), as they arrive in a file."""
+
+import hashlib
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from django.core.exceptions import ValidationError
+from django.core.validators import validate_email
+
+from customers.files.cells import text_of
+from customers.files.records import Column
+from customers.models import Contact
+from customers.words import quoted
+
+
+class Details(NamedTuple):
+    name: str = ""
+    email: str = ""
+    phone: str = ""
+    address: str = ""
+
+    @classmethod
+    def in_row(cls, values: Mapping[str, Any]) -> "Details":
+        return cls(*(values.get(f"contact_{field}") or "" for field in cls._fields))
+
+    @classmethod
+    def of(cls, contact: Contact | None) -> "Details":
+        return cls(contact.name, contact.email, contact.phone, contact.address) if contact else cls()
+
+    def over(self, held: "Details") -> "Details":
+        """A blank erases nothing."""
+        return Details(*(new or old for new, old in zip(self, held, strict=True)))
+
+    @property
+    def digest(self) -> str:
+        return hashlib.sha256("\x1f".join(self).encode()).hexdigest()[:16] if any(self) else ""
+
+
+def parse_email(cell: str) -> str:
+    bare = re.sub(r"(?i)^mailto:|^[^<>@]*<(?=[^<>]+>$)|>$", "", cell).strip()
+    try:
+        validate_email(bare)
+    except ValidationError:
+        raise ValueError(f"{quoted(cell)} is not one email address") from None
+    return text_of(254)(bare)
+
+
+def parse_phone(cell: str) -> str:
+    """A spreadsheet that takes a number for a quantity drops its first 0."""
+    phone = text_of(40)(cell).lstrip("'")
+    return f"0{phone}" if re.fullmatch(r"[1-9][0-9]{9}", phone) else phone
+
+
+COLUMNS = (
+    Column("contact_name", "Contact name", text_of(200), ["Contact", "Customer", "Customer name"]),
+    Column(
+        "contact_email",
+        "Contact email",
+        parse_email,
+        ["Email", "Email address", "Contact email address", "Customer email"],
+    ),
+    Column(
+        "contact_phone",
+        "Contact phone",
+        parse_phone,
+        ["Phone", "Telephone", "Phone number", "Contact number", "Contact telephone"],
+    ),
+    Column(
+        "contact_address",
+        "Contact address",
+        text_of(300),
+        ["Correspondence address", "Postal address", "Billing address"],
+    ),
+)

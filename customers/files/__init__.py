@@ -1,0 +1,1 @@
+"""Bytes to tables, as people save them, and tables back to files."""

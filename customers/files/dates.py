@@ -1,0 +1,125 @@
+"""Dates and times as people type them and as spreadsheets store them."""
+
+import re
+from collections.abc import Iterable
+from datetime import date, timedelta
+from functools import lru_cache
+from typing import NamedTuple
+
+from customers.words import quoted
+
+EARLIEST, LATEST = date(1990, 1, 1), date(2099, 12, 31)
+
+_SPREADSHEET_EPOCH = date(1899, 12, 30)
+_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
+_YEAR_FIRST = re.compile(r"(\d{4})[-/. ](\d{1,2})[-/. ](\d{1,2})|(\d{4})(\d\d)(\d\d)", re.ASCII)
+_YEAR_LAST = re.compile(r"(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+(\d{4}|\d\d)", re.ASCII)
+_DAY, _NAME, _YEAR, _GAP = (r"(?P<d>\d{1,2})(?:st|nd|rd|th)?", r"(?P<m>[a-z]{3,9})", r"(?P<y>\d{4})", r"[-/., ]*")
+_NAMED = [
+    re.compile(pattern, re.ASCII)
+    for pattern in (
+        rf"{_DAY}{_GAP}(?:of )?{_NAME}{_GAP}(?P<y>\d{{4}}|\d\d)",
+        rf"{_NAME}{_GAP}{_DAY}[-/., ]+{_YEAR}",
+        rf"{_YEAR}{_GAP}{_NAME}{_GAP}{_DAY}",
+    )
+]
+_TIME = re.compile(
+    r"(\d{1,2})[:.](\d\d)(?:[:.](\d\d(?:[.,]\d+)?))? ?([ap])?(?:\.?m\.?)? ?"
+    r"(z|utc|gmt|bst|[-+]\d\d(?::?\d\d)?)?",
+    re.ASCII,
+)
+_DATE_THEN_TIME = re.compile(r"(.*?\d)(?:t|,? +|_)(\d{1,2}:\d\d.*)", re.ASCII)
+
+
+class Time(NamedTuple):
+    minutes: int
+    #: Minutes ahead of UTC, where the text says.
+    offset: int | None = None
+
+
+def parse_date(cell: str, month_first: bool = False) -> date:
+    """The day as written. Any time of day is dropped."""
+    return parse_stamp(cell, month_first)[0]
+
+
+def parse_stamp(cell: str, month_first: bool = False) -> tuple[date, Time | None]:
+    day_text, time_text = _split(cell)
+    try:
+        return _day(day_text, month_first), parse_time(time_text) if time_text else None
+    except ValueError as error:
+        raise ValueError(f"{quoted(cell)} {error}") from None
+
+
+@lru_cache(maxsize=4096)
+def parse_time(text: str) -> Time:
+    """A time of day, from 00:00 to 24:00, to the nearest minute."""
+    if re.fullmatch(r"0?[.,]\d{3,}|0[.,]\d", text):
+        return Time(round(float(text.replace(",", ".")) * 1440))
+    if not (match := _TIME.fullmatch(re.sub(r"^(\d\d)(\d\d)$", r"\1:\2", text.lower()))):
+        raise ValueError("does not hold a time such as 13:30")
+    hour, minute, seconds, half, zone = match.groups()
+    hours = int(hour) % 12 + (12 if half == "p" else 0) if half and int(hour) <= 12 else int(hour)
+    minutes = hours * 60 + int(minute) + round(float((seconds or "0").replace(",", ".")) / 60)
+    if int(minute) > 59 or minutes > 1440:
+        raise ValueError("holds a time that does not exist")
+    return Time(minutes, _offset(zone) if zone else None)
+
+
+def shows_month_first(cells: Iterable[str]) -> bool:
+    """Whether some date can only be month first, and none can only be day first."""
+    parts = [(int(m[1]), int(m[2])) for cell in cells if (m := _YEAR_LAST.fullmatch(_split(cell)[0]))]
+    return any(a <= 12 < b <= 31 for a, b in parts) and not any(b <= 12 < a <= 31 for a, b in parts)
+
+
+def _split(cell: str) -> tuple[str, str]:
+    text = cell.strip().lstrip("'").lower()
+    if match := _DATE_THEN_TIME.fullmatch(text):
+        return match[1], match[2]
+    if match := re.fullmatch(r"(\d{8})t?(\d\d)(\d\d)(?:\d\d)?(z?)", text):
+        return match[1], f"{match[2]}:{match[3]}{match[4]}"
+    if match := re.fullmatch(r"(\d{5})[.,](\d+)", text):
+        return match[1], f"0.{match[2]}000"
+    if match := re.fullmatch(r"(\S{6,}) +(\d{1,2}\.\d\d(?:\.\d\d)?)", text):
+        return match[1], match[2]
+    return text, ""
+
+
+@lru_cache(maxsize=8192)
+def _day(text: str, month_first: bool) -> date:
+    year, month, day = _parts(_WEEKDAY.sub("", text), month_first)
+    try:
+        found = date(year + 2000 if year < 100 else year, month, day)
+    except ValueError:
+        if month > 12 >= day and _YEAR_LAST.fullmatch(text):
+            order = "month first" if month_first else "day first"
+            raise ValueError(f"is not a date when read {order}, as this file's dates are") from None
+        raise ValueError("is not a date that exists") from None
+    if not EARLIEST <= found <= LATEST:
+        raise ValueError(f"is not between {EARLIEST.year} and {LATEST.year}")
+    return found
+
+
+def _parts(text: str, month_first: bool) -> tuple[int, int, int]:
+    if match := _YEAR_FIRST.fullmatch(text):
+        year, month, day = (int(part) for part in match.groups() if part)
+        return year, month, day
+    if match := _YEAR_LAST.fullmatch(text):
+        first, second, year = map(int, match.groups())
+        return (year, first, second) if month_first else (year, second, first)
+    if re.fullmatch(r"[0-9]{5}", text):
+        serial = _SPREADSHEET_EPOCH + timedelta(int(text))
+        return serial.year, serial.month, serial.day
+    for pattern in _NAMED:
+        if match := pattern.fullmatch(text):
+            for month, name in enumerate(_MONTHS, 1):
+                if name.startswith(match["m"]):
+                    return int(match["y"]), month, int(match["d"])
+    raise ValueError("is not a date such as 31/01/2026")
+
+
+def _offset(zone: str) -> int:
+    if zone[0] not in "+-":
+        return 60 if zone == "bst" else 0
+    digits = zone[1:].replace(":", "").ljust(4, "0")
+    return (int(digits[:2]) * 60 + int(digits[2:])) * (-1 if zone[0] == "-" else 1)

@@ -1,0 +1,193 @@
+"""Tables with a row for each Metering Point, read into typed values."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from difflib import get_close_matches
+from itertools import islice
+from typing import Any, NamedTuple
+
+from customers.files.cells import Decimals, is_blank, key, parse_number, tidy
+from customers.files.dates import parse_date, shows_month_first
+from customers.files.grid import Grid
+from customers.files.problems import BadFile, Findings, NotRecognised
+from customers.files.source import Source
+from customers.words import number, quoted, series
+
+
+class Style(NamedTuple):
+    """How one file writes its dates and numbers."""
+
+    month_first: bool = False
+    decimals: Decimals = Decimals.POINT
+
+
+@dataclass(frozen=True)
+class Column:
+    field: str
+    heading: str
+    parse: Callable[[str], Any]
+    other_names: Sequence[str] = ()
+
+    def read(self, cell: str, style: Style) -> Any:
+        return self.parse(cell)
+
+
+@dataclass(frozen=True)
+class DateColumn(Column):
+    parse: Callable[[str], date] = parse_date
+
+    def read(self, cell: str, style: Style) -> date:
+        return parse_date(cell, style.month_first)
+
+
+@dataclass(frozen=True)
+class NumberColumn(Column):
+    parse: Callable[[str], Decimal] = parse_number
+    most: int = 10**9
+    places: int = 0
+
+    def read(self, cell: str, style: Style) -> Decimal | int:
+        value = parse_number(cell, style.decimals)
+        if not 0 <= value <= self.most:
+            raise ValueError(f"{quoted(cell)} is not between 0 and {number(self.most)}")
+        if style.decimals is Decimals.UNKNOWN and re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", cell):
+            raise ValueError(f"{quoted(cell)} could be {number(value)} or {number(value * 1000)}; retype it")
+        return round(value, self.places) if self.places else round(value)
+
+
+@dataclass
+class Record:
+    """A good row. `values` has only the cells that were filled."""
+
+    file: str
+    row: int
+    values: dict[str, Any]
+
+    def refuse(self, findings: Findings, column: str, cause: str) -> None:
+        findings.add(self.file, self.row, column, cause)
+
+
+def read_records(source: Source, columns: Sequence[Column], findings: Findings) -> list[Record]:
+    """The good rows of a file. The first column is the one that every row must fill."""
+    tables = source.tables(lambda grid: _Table(grid, columns, findings), findings)
+    records = [record for table in tables for record in table.records()]
+    if not records and not findings.problems:
+        raise BadFile(source.name, "it has headings but no rows")
+    return records
+
+
+def one_row_each(records: Iterable[Record], columns: Sequence[Column], findings: Findings) -> list[Record]:
+    """Rows for one point are merged. Where they disagree, none of them is taken."""
+    by_key: dict[object, list[Record]] = {}
+    for record in records:
+        by_key.setdefault(record.values[columns[0].field], []).append(record)
+    merged = []
+    for first, *others in by_key.values():
+        values = dict(first.values)
+        clashes = [
+            name for other in others for name, value in other.values.items() if values.setdefault(name, value) != value
+        ]
+        if not clashes:
+            merged.append(Record(first.file, first.row, values))
+            continue
+        heading = next(column.heading for column in columns if column.field == clashes[0])
+        rows = series(str(record.row) for record in [first, *others][:5])
+        for record in (first, *others):
+            record.refuse(
+                findings, heading, f"rows {rows} are for the same {columns[0].heading} and disagree; keep one"
+            )
+    return merged
+
+
+class _Table:
+    def __init__(self, grid: Grid, columns: Sequence[Column], findings: Findings) -> None:
+        self.grid, self.findings, self.required = grid, findings, columns[0]
+        self.names = {key(name): c for c in columns for name in (c.heading, *c.other_names)}
+        self.start, self.headings = self._find_headings()
+        self.columns = self._match_headings()
+
+    def records(self) -> Iterator[Record]:
+        rows = [[tidy(cell) for cell in row] for row in islice(self.grid.rows(), self.start, None)]
+        style = self._style(rows)
+        width = max(i for i, heading in enumerate(self.headings) if heading) + 1
+        for row_number, row in enumerate(rows, self.start + 1):
+            if self._is_not_data(row):
+                continue
+            if any(row[len(self.headings) :]):
+                cause = "it has more cells than there are headings; put quotes round text that holds a comma"
+                self.findings.add(self.grid.name, row_number, "", cause)
+            elif row_number == self.start + len(rows) and self._is_cut_off(row, rows, width):
+                self.findings.add(self.grid.name, row_number, "", "it stops short, so the file is cut off")
+            elif (values := self._values(row, row_number, style)) is not None:
+                yield Record(self.grid.name, row_number, values)
+
+    def _values(self, row: list[str], row_number: int, style: Style) -> dict[str, Any] | None:
+        values, good = {}, True
+        for index, column in self.columns.items():
+            cell = row[index] if index < len(row) else ""
+            if is_blank(cell) and column is not self.required:
+                continue
+            try:
+                values[column.field] = column.read(cell, style)
+            except ValueError as error:
+                self.findings.add(self.grid.name, row_number, self.headings[index], str(error))
+                good = False
+        return values if good else None
+
+    def _column(self, heading: str) -> Column | None:
+        return self.names.get(key(heading)) or self.names.get(key(re.sub(r"[(\[].*?[)\]]", "", heading)))
+
+    def _find_headings(self) -> tuple[int, list[str]]:
+        known = [
+            (sum(1 for cell in row if self._column(cell)), -index)
+            for index, row in enumerate(self.grid.head[:50])
+            if any(self._column(cell) is self.required for cell in row)
+        ]
+        if not known:
+            raise NotRecognised(self.grid.name, f"it is not a table with a column headed {self.required.heading}")
+        index = -max(known)[1]
+        return index + 1, self.grid.head[index]
+
+    def _match_headings(self) -> dict[int, Column]:
+        matched: dict[int, Column] = {}
+        for index, heading in enumerate(self.headings):
+            if column := self._column(heading):
+                for earlier, twin in matched.items():
+                    if twin is column:
+                        both = series([quoted(self.headings[earlier]), quoted(heading)])
+                        raise BadFile(self.grid.name, f"{both} both mean {column.heading}; remove one")
+                matched[index] = column
+        missing = {name: c for name, c in self.names.items() if c not in matched.values()}
+        for index, heading in enumerate(self.headings):
+            if heading and index not in matched:
+                if near := get_close_matches(key(heading), missing, 1, 0.9):
+                    meant = missing[near[0]].heading
+                    raise BadFile(self.grid.name, f"the heading {quoted(heading)} is not known; is it '{meant}'?")
+                self.findings.note(f"{self.grid.name}: the column {quoted(heading)} is not used.")
+        return matched
+
+    def _style(self, rows: list[list[str]]) -> Style:
+        dated = [index for index, column in self.columns.items() if isinstance(column, DateColumn)]
+        month_first = shows_month_first({row[i] for row in rows for i in dated if i < len(row)})
+        if month_first:
+            self.findings.note(f"{self.grid.name}: its dates are read month first, as some can only be.")
+        decimals = self.grid.decimals
+        if decimals is Decimals.UNKNOWN and self.grid.delimiter != ";":
+            decimals = Decimals.POINT
+        return Style(month_first, decimals)
+
+    def _is_not_data(self, row: list[str]) -> bool:
+        """An empty row, the headings again, a total, or a line of prose."""
+        filled = [cell for cell in row if cell]
+        if not filled or row == self.headings or re.match(r"#|(grand )?totals?\b", filled[0], re.IGNORECASE):
+            return not any(re.fullmatch(r"[0-9]{13}", cell) for cell in filled)
+        prose = re.search(r"[A-Za-z]{3}|^[-=*_]+$", filled[0]) and not re.search(r"[0-9]{10}", filled[0])
+        return len(filled) == 1 and bool(row[0]) and bool(prose) and len(self.headings) > 1
+
+    def _is_cut_off(self, row: list[str], rows: list[list[str]], width: int) -> bool:
+        """A short last row with no line end, in a file whose other rows are all full."""
+        others_full = len(rows) > 1 and all(len(other) >= width for other in rows[:-1] if any(other))
+        return len(row) < width and others_full and not self.grid.ending().endswith(("\n", "\r"))

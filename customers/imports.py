@@ -1,0 +1,62 @@
+"""What every import shares: it is all or nothing, it can be rehearsed, and it leaves a record."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from django.db import transaction
+
+from customers.actors import Actor
+from customers.files.problems import Findings
+from customers.files.source import Source
+from customers.models import Upload
+
+
+@dataclass
+class Import:
+    actor: Actor
+    dry_run: bool = False
+    skip_bad_rows: bool = False
+    findings: Findings = field(default_factory=Findings)
+    #: How many of each thing, under a phrase such as "points added".
+    counts: Counter[str] = field(default_factory=Counter)
+
+    def stop_if_bad(self) -> None:
+        if not self.skip_bad_rows:
+            self.findings.refuse_if_bad()
+
+    @contextmanager
+    def all_or_nothing(self) -> Iterator[None]:
+        with transaction.atomic():
+            yield
+            self.stop_if_bad()
+            self.counts["bad rows skipped"] = self.findings.bad_rows
+            transaction.set_rollback(self.dry_run)
+
+    @contextmanager
+    def recording(self, kind: Upload.Kind, source: Source) -> Iterator[Upload]:
+        """The file's place in the upload history. A repeat that changes nothing takes none."""
+        actor, before = self.actor, self.counts.copy()
+        is_repeat = Upload.objects.filter(kind=kind, sha256=source.sha256).exists()
+        upload = Upload.objects.create(
+            kind=kind,
+            name=source.name[-255:],
+            size=source.size,
+            sha256=source.sha256,
+            at=actor.now,
+            by=actor.label,
+            user=actor.user,
+        )
+        yield upload
+        upload.counts = dict(self.counts - before)
+        if is_repeat and not any(name.endswith(("added", "changed")) for name in upload.counts):
+            upload.delete()
+        else:
+            upload.save(update_fields=["counts"])
+
+    @property
+    def summary(self) -> str:
+        said = [f"{name}: {n:,}" for name, n in self.counts.items() if n] or ["nothing to do"]
+        text = "; ".join(said)
+        return f"{'Dry run, so nothing was saved. ' if self.dry_run else ''}{text[0].upper()}{text[1:]}."

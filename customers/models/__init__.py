@@ -1,0 +1,20 @@
+from customers.models.audit import AuditEntry
+from customers.models.organisations import Distributor, Supplier
+from customers.models.people import Membership, Role, User
+from customers.models.points import Contact, MeteringPoint, Site
+from customers.models.readings import ReadingBlock
+from customers.models.uploads import Upload
+
+__all__ = [
+    "AuditEntry",
+    "Contact",
+    "Distributor",
+    "Membership",
+    "MeteringPoint",
+    "ReadingBlock",
+    "Role",
+    "Site",
+    "Supplier",
+    "Upload",
+    "User",
+]

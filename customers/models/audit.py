@@ -1,0 +1,36 @@
+from typing import TYPE_CHECKING
+
+from django.db import models
+
+from customers.models.organisations import Distributor
+from customers.models.people import User
+
+if TYPE_CHECKING:
+    from customers.actors import Actor
+
+
+class AuditEntry(models.Model):
+    """Something done that belongs to no one case. The database refuses to update or delete one."""
+
+    class Kind(models.TextChoices):
+        SETTINGS = "settings"
+        ROLES = "roles"
+
+    at = models.DateTimeField()
+    by = models.CharField(max_length=200)
+    user = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    distributor = models.ForeignKey(Distributor, models.PROTECT, null=True, blank=True, related_name="+")
+    kind = models.CharField(max_length=20, choices=Kind)
+    text = models.TextField()
+
+    class Meta:
+        verbose_name_plural = "audit entries"
+
+    def __str__(self) -> str:
+        return self.text
+
+    @classmethod
+    def record(cls, actor: "Actor", kind: Kind, text: str, distributor_id: str | None = None) -> None:
+        cls.objects.create(
+            at=actor.now, by=actor.label, user=actor.user, distributor_id=distributor_id, kind=kind, text=text
+        )

@@ -1,0 +1,47 @@
+from functools import cached_property
+
+from django.contrib.auth.models import AbstractUser
+from django.db import models
+
+from customers.models.organisations import Distributor
+
+
+class Role(models.IntegerChoices):
+    """Each role can do all that the ones before it can."""
+
+    VIEWER = 1
+    OFFICER = 2
+    SUPERVISOR = 3
+    ADMINISTRATOR = 4
+
+
+class User(AbstractUser):
+    def __str__(self) -> str:
+        return self.get_full_name() or self.username
+
+    @cached_property
+    def roles(self) -> dict[str, Role]:
+        """This person's role at each distributor. A superuser administers them all."""
+        if not self.is_active:
+            return {}
+        if self.is_superuser:
+            return dict.fromkeys(Distributor.objects.values_list("pk", flat=True), Role.ADMINISTRATOR)
+        return {pk: Role(role) for pk, role in self.memberships.values_list("distributor", "role")}
+
+    def distributor_ids(self, role: Role = Role.VIEWER) -> list[str]:
+        return [pk for pk, held in self.roles.items() if held >= role]
+
+    def holds(self, role: Role, distributor_id: str) -> bool:
+        return self.roles.get(distributor_id, 0) >= role
+
+
+class Membership(models.Model):
+    user = models.ForeignKey(User, models.CASCADE, related_name="memberships")
+    distributor = models.ForeignKey(Distributor, models.CASCADE, related_name="memberships")
+    role = models.PositiveSmallIntegerField(choices=Role)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["user", "distributor"], name="one_role_each")]
+
+    def __str__(self) -> str:
+        return f"{self.user}: {self.get_role_display()} at {self.distributor_id}"

@@ -1,0 +1,22 @@
+from django.db import models
+
+from customers.models.points import MeteringPoint
+
+
+class ReadingBlock(models.Model):
+    """One point's readings for one UK calendar month, packed by `customers.readings.codec`."""
+
+    point = models.ForeignKey(MeteringPoint, models.PROTECT, related_name="blocks", db_index=False)
+    month = models.DateField(help_text="The first day of the month.")
+    half_hours = models.PositiveSmallIntegerField(help_text="How many have an active reading.")
+    actual_half_hours = models.PositiveSmallIntegerField()
+    wh = models.BigIntegerField(help_text="Active import.")
+    peak_wh = models.PositiveIntegerField(help_text="The highest active import in a half hour.")
+    uploads = models.JSONField(default=list, help_text="The IDs of the uploads that changed this block.")
+    data = models.BinaryField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["point", "month"], name="one_block_a_month")]
+
+    def __str__(self) -> str:
+        return f"{self.point_id} {self.month:%Y-%m}"

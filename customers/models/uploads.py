@@ -1,0 +1,23 @@
+from django.db import models
+
+from customers.models.people import User
+
+
+class Upload(models.Model):
+    """The record of an imported file. The file itself is not kept."""
+
+    class Kind(models.TextChoices):
+        REGISTER = "register"
+        READINGS = "readings"
+
+    kind = models.CharField(max_length=20, choices=Kind)
+    name = models.CharField(max_length=255)
+    size = models.BigIntegerField()
+    sha256 = models.CharField("SHA-256", max_length=64)
+    at = models.DateTimeField()
+    by = models.CharField(max_length=200)
+    user = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    counts = models.JSONField(default=dict)
+
+    def __str__(self) -> str:
+        return self.name

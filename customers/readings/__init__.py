@@ -1,0 +1,1 @@
+"""Half-hourly readings: file layouts, storage and the kVA calculation."""

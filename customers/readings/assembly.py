@@ -1,0 +1,74 @@
+"""From placed readings to a series for each point."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from customers.files.problems import BadFile
+from customers.readings.batch import Batch
+from customers.readings.layouts.base import Layout
+from customers.readings.layouts.tabular import CUMULATIVE
+from customers.readings.series import MISSING, MOST_WH, Channel, Series
+
+
+def assemble(batch: Batch, layout: Layout) -> Iterator[tuple[str, Series]]:
+    """Each point's series. Where one MPAN has several meters, their readings are added."""
+    if (np.diff(batch.meter) < 0).any():
+        narrow = batch.meter.astype(np.uint16) if batch.meter.max() < 2**16 else batch.meter
+        batch = batch[np.argsort(narrow, kind="stable")]
+    edges = [0, *(np.flatnonzero(np.diff(batch.meter)) + 1).tolist(), len(batch)] if len(batch) else []
+    mpans = layout.meters.mpans
+    spans: dict[str, list[slice]] = {}
+    for first, last in pairwise(edges):
+        spans.setdefault(mpans[batch.meter[first]], []).append(slice(first, last))
+    for mpan, meters in spans.items():
+        parts = [_series(batch[meter], layout) for meter in meters]
+        if len(parts) > 1:
+            layout.findings.note(f"{layout.grid.name}: {mpan} has {len(parts)} meters, whose readings are added.")
+        series = parts[0] if len(parts) == 1 else _added(parts)
+        if series.values.max() > MOST_WH:
+            raise BadFile(layout.grid.name, f"the readings of {mpan} add up to a meter fault of over 10,000 kWh")
+        yield mpan, series
+
+
+def _series(batch: Batch, layout: Layout) -> Series:
+    in_a_half_hour = 30 // layout.step
+    start, stop = int(batch.label.min()) // 30, int(batch.label.max()) // 30 + 1
+    series = Series.empty(start * in_a_half_hour, stop * in_a_half_hour)
+    place = batch.channel.astype(np.intp) * series.values.shape[1] + (batch.label // layout.step - series.start)
+    values, estimated = series.values.reshape(-1), series.estimated.reshape(-1)
+    # Of two readings for one place the later is kept, so actuals are written after estimates.
+    values[place] = batch.wh
+    if batch.estimated.any():
+        actual = ~batch.estimated
+        estimated[place] = True
+        values[place[actual]], estimated[place[actual]] = batch.wh[actual], False
+    _refuse_if_not_consumption(series, layout)
+    if in_a_half_hour == 1:
+        return series
+    shape = (len(Channel), -1, in_a_half_hour)
+    whole = (values != MISSING).reshape(shape).all(axis=2)
+    summed = np.where(whole, values.reshape(shape).sum(axis=2), MISSING).astype(np.int32)
+    return Series(start, summed, estimated.reshape(shape).any(axis=2) & whole)
+
+
+def _refuse_if_not_consumption(series: Series, layout: Layout) -> None:
+    present = np.flatnonzero(series.active[:2000] != MISSING)
+    if len(present) < 12:
+        return
+    if not layout.by_period and not (np.diff(present) * layout.step % 60).any():
+        raise BadFile(layout.grid.name, "its readings are an hour or more apart; export half-hourly data")
+    rises = np.diff(series.active[present])
+    only_rises = rises.min() >= 0 and np.count_nonzero(rises) > 0.75 * len(rises)
+    first = series.active[present[0]]
+    if only_rises and first > 20 * rises.max() and (len(present) > 96 or first > 500_000):
+        raise BadFile(layout.grid.name, f"its values only ever rise, so {CUMULATIVE}")
+
+
+def _added(parts: list[Series]) -> Series:
+    start, stop = min(part.start for part in parts), max(part.stop for part in parts)
+    aligned = [part.between(start, stop) for part in parts]
+    values = np.stack([part.values for part in aligned])
+    total = np.where((values != MISSING).any(axis=0), np.maximum(values, 0).sum(axis=0), MISSING)
+    return Series(start, total.astype(np.int32), np.logical_or.reduce([part.estimated for part in aligned]))

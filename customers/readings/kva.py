@@ -1,0 +1,101 @@
+"""Demand in kVA (Schedule 16, paras 155-158), in exact arithmetic."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from fractions import Fraction
+from math import ceil, floor, isqrt, sqrt
+
+import numpy as np
+from numpy.typing import NDArray
+
+from customers.readings.series import MISSING, Series
+from customers.readings.slots import start_of
+
+DEFAULT_POWER_FACTOR = Decimal("0.95")
+
+#: kVA is 2 x sqrt(kWh^2 + kVArh^2), so its square is Wh^2 + VArh^2 over this.
+_SCALE = 250_000
+
+
+@dataclass(frozen=True, order=True)
+class Kva:
+    """A demand. It is held as its square, which is rational, so no comparison is ever rounded."""
+
+    squared: Fraction
+
+    @classmethod
+    def of(cls, kva: Decimal | int) -> "Kva":
+        return cls(Fraction(kva) ** 2)
+
+    def exceeds(self, kva: Decimal | int) -> bool:
+        return self > Kva.of(kva)
+
+    def times(self, factor: Decimal | int) -> "Kva":
+        return Kva(self.squared * Fraction(factor) ** 2)
+
+    def rounded_up(self) -> int:
+        whole = ceil(self.squared)
+        return isqrt(whole - 1) + 1 if whole else 0
+
+    @property
+    def shown(self) -> Decimal:
+        """Rounded up to 0.01, so that a figure over a limit never reads as the limit."""
+        return Decimal(self.times(100).rounded_up()).scaleb(-2)
+
+
+@dataclass(frozen=True)
+class Peak:
+    kva: Kva
+    #: The start of the earliest half hour with this demand.
+    at: datetime
+    #: Whether it rests on the assumed power factor.
+    assumed: bool = False
+
+
+class Demand:
+    """One connection's demand in each half hour, from its points' series over the same slots.
+
+    The points' channels are added first (para 148). Where neither reactive value is present the
+    power factor is assumed. Reactive energy counts only with active import (para 158).
+    """
+
+    def __init__(self, points: Sequence[Series], power_factor: Decimal = DEFAULT_POWER_FACTOR) -> None:
+        self.start = points[0].start
+        self._factor_squared = Fraction(power_factor) ** 2
+        values = np.stack([point.values for point in points])
+        self.has_reading: NDArray[np.bool_] = (values[:, 0] != MISSING).any(axis=0)
+        lacks_reactive = (values[:, 1] == MISSING) & (values[:, 2] == MISSING)
+        np.maximum(values, 0, out=values)
+        active, imported, exported = values.sum(axis=0, dtype=np.int64)
+        unmeasured = (values[:, 0] * lacks_reactive).sum(axis=0, dtype=np.int64)
+        #: Half hours that rest wholly on the assumed power factor.
+        self.assumed: NDArray[np.bool_] = (unmeasured == active) & (imported == 0) & (exported == 0)
+        if len(points) > 1:
+            # Where only some points lack reactive values, theirs are assumed, to the next VArh.
+            tangent = sqrt(1 / self._factor_squared - 1)
+            imported += np.ceil(unmeasured * tangent * ~self.assumed).astype(np.int64)
+        self.active_wh: NDArray[np.int64] = active
+        self.reactive_varh: NDArray[np.int64] = np.maximum(imported, exported) * (active > 0)
+        self._squares: NDArray[np.int64] = active**2 + self.reactive_varh**2
+
+    def at(self, index: int) -> Kva:
+        squared = Fraction(int(self._squares[index]), _SCALE)
+        return Kva(squared / self._factor_squared if self.assumed[index] else squared)
+
+    def peak(self) -> Peak | None:
+        candidates = [
+            int(np.where(among, self._squares, -1).argmax())
+            for among in (self.has_reading & self.assumed, self.has_reading & ~self.assumed)
+            if among.any()
+        ]
+        if not candidates:
+            return None
+        index = max(sorted(candidates), key=self.at)
+        return Peak(self.at(index), start_of(self.start + index), bool(self.assumed[index]))
+
+    def half_hours_over(self, kva: Decimal | int) -> int:
+        limit = Kva.of(kva).squared * _SCALE
+        limits = np.where(self.assumed, floor(limit * self._factor_squared), floor(limit))
+        return int(np.count_nonzero(self._squares > limits))

@@ -1,0 +1,1 @@
+"""The layouts that readings come in, told apart by content."""

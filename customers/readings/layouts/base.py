@@ -1,0 +1,36 @@
+"""What every layout provides."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+
+from customers.files.grid import Grid
+from customers.files.problems import Findings
+from customers.readings.batch import Batch
+from customers.readings.meters import Meters
+from customers.readings.options import Labels, Options, TimeBasis
+
+
+class Layout(ABC):
+    """A recognised table of readings, and what it says about its own times."""
+
+    description: str
+    #: Whether labels are a day and a period's place in it, and not times.
+    by_period = False
+    #: Whether periods are headed by times of day, and not numbered.
+    headed_by_times = False
+    #: The length of a period, in minutes.
+    step = 30
+    stated_basis: TimeBasis | None = None
+    stated_labels: Labels | None = None
+    #: Whether the times carry their own offsets, so that labels are already UTC.
+    has_offsets = False
+
+    def __init__(self, grid: Grid, options: Options, findings: Findings) -> None:
+        self.grid, self.options, self.findings = grid, options, findings
+        self.meters = Meters(grid.name, options.mpan)
+        #: Each column that is used, and what it is taken to hold.
+        self.columns: dict[str, str] = {}
+
+    @abstractmethod
+    def batches(self) -> Iterator[Batch]:
+        """The readings. Bad rows go to `findings`."""

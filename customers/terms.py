@@ -1,0 +1,61 @@
+"""The industry's fixed vocabularies. Free of Django, so that the rules can use them."""
+
+from enum import StrEnum
+
+
+class Metering(StrEnum):
+    CT = "CT"
+    WHOLE_CURRENT = "Whole current"
+    UNMETERED = "Unmetered"
+
+
+class Voltage(StrEnum):
+    LV = "LV"
+    LV_SUB = "LV Sub"
+    HV = "HV"
+    EHV = "EHV"
+
+
+class Route(StrEnum):
+    P432 = "P432"
+    MHHS = "MHHS"
+
+
+class Nation(StrEnum):
+    """Whose bank holidays a distributor keeps."""
+
+    ENGLAND = "england"
+    WALES = "wales"
+    SCOTLAND = "scotland"
+
+
+CONNECTION_TYPES = ("W", "L", "H", "E", "U")
+MEASUREMENT_CLASSES = tuple("ABCDEFG")
+
+#: Each DNO's distributor ID, with its GSP group and area. Every other ID is an IDNO's.
+DNO_AREAS = {
+    "10": ("_A", "Eastern"),
+    "11": ("_B", "East Midlands"),
+    "12": ("_C", "London"),
+    "13": ("_D", "Merseyside and North Wales"),
+    "14": ("_E", "Midlands"),
+    "15": ("_F", "Northern"),
+    "16": ("_G", "North Western"),
+    "17": ("_P", "North Scotland"),
+    "18": ("_N", "South Scotland"),
+    "19": ("_J", "South Eastern"),
+    "20": ("_H", "Southern"),
+    "21": ("_K", "South Wales"),
+    "22": ("_L", "South Western"),
+    "23": ("_M", "Yorkshire"),
+}
+GSP_GROUPS = tuple(sorted(group for group, _ in DNO_AREAS.values()))
+
+
+def usual_nation(distributor_id: str) -> Nation:
+    return {"17": Nation.SCOTLAND, "18": Nation.SCOTLAND, "21": Nation.WALES}.get(distributor_id, Nation.ENGLAND)
+
+
+def choices(vocabulary: type[StrEnum]) -> list[tuple[str, str]]:
+    """A vocabulary as choices for a model or form field."""
+    return [(term.value, term[0].upper() + term[1:].replace("_", " ")) for term in vocabulary]
