@@ -1,0 +1,97 @@
+"""The outbox. A message is a row, written in the same transaction as its cause."""
+
+import uuid
+from datetime import datetime
+
+from django.db import models
+
+from customers.models import Distributor
+
+
+class Channel(models.TextChoices):
+    EMAIL = "email"
+    POST = "post"
+
+
+class Status(models.TextChoices):
+    WAITING = "waiting"
+    #: A worker has it, and the mail server does not. It is safe to try again.
+    CLAIMED = "claimed", "Being prepared"
+    #: The mail server may have it. It is never tried again without a person's word.
+    HANDING_OVER = "handing_over", "Being sent"
+    SENT = "sent"
+    UNKNOWN = "unknown", "May not have left"
+    FAILED = "failed"
+    RETURNED = "returned", "Came back"
+    CANCELLED = "cancelled", "No longer needed"
+
+
+IN_FLIGHT = (Status.CLAIMED, Status.HANDING_OVER)
+UNSENT = (Status.WAITING, *IN_FLIGHT, Status.UNKNOWN)
+
+
+class Message(models.Model):
+    #: Also the local part of the Message-ID, which is the same on every attempt.
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    key = models.CharField(max_length=200, unique=True, help_text="What it is for. No key is used twice.")
+    kind = models.CharField(max_length=30)
+    title = models.CharField(max_length=200)
+    distributor = models.ForeignKey(Distributor, models.PROTECT, related_name="messages")
+    channel = models.CharField(max_length=5, choices=Channel)
+    to_name = models.CharField(max_length=200, blank=True)
+    to_email = models.EmailField(blank=True)
+    to_address = models.CharField(max_length=320, blank=True)
+    can_be_posted = models.BooleanField(default=True, help_text="False for what is only ever an email.")
+    data = models.JSONField(default=dict, help_text="The facts that it will state.")
+    status = models.CharField(max_length=12, choices=Status, default=Status.WAITING)
+    created_at = models.DateTimeField()
+    attempts = models.PositiveIntegerField(default=0)
+    due_at = models.DateTimeField(help_text="When to try next or, while a worker has it, when its claim lapses.")
+    detail = models.CharField(max_length=500, blank=True, help_text="What the mail server or a person last said.")
+    sent_at = models.DateTimeField(null=True, blank=True)
+    rendition = models.OneToOneField(
+        "Rendition", models.PROTECT, null=True, blank=True, related_name="+", help_text="What was sent."
+    )
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["status", "due_at"], name="messages_due"),
+            models.Index(fields=["-created_at"], name="messages_newest_first"),
+        ]
+        constraints = [
+            models.CheckConstraint(
+                condition=~models.Q(status="sent") | models.Q(sent_at__isnull=False, rendition__isnull=False),
+                name="a_sent_message_is_kept",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.title
+
+    @property
+    def recipient(self) -> str:
+        return self.to_email if self.channel == Channel.EMAIL else self.to_address
+
+    def mark(self, status: Status, detail: str = "") -> None:
+        self.status, self.detail = status, detail[:500]
+
+    def mark_sent(self, rendition: "Rendition", at: datetime, detail: str = "") -> None:
+        self.mark(Status.SENT, detail)
+        self.rendition, self.sent_at = rendition, at
+
+
+class Rendition(models.Model):
+    """A message's exact words on one day. Dates in a letter count from the day that it leaves."""
+
+    message = models.ForeignKey(Message, models.CASCADE, related_name="renditions")
+    dated = models.DateField()
+    subject = models.CharField(max_length=300)
+    text = models.TextField()
+    document = models.JSONField(default=dict, help_text="What the PDF was made from.")
+    pdf = models.FileField(blank=True, max_length=200)
+    #: What the sender needs to know once it has left, such as a date that it promised.
+    facts = models.JSONField(default=dict)
+    printed = models.BooleanField(default=False)
+
+    def __str__(self) -> str:
+        return self.subject

@@ -1,0 +1,79 @@
+"""The life of a message in the outbox. Each step is one conditional write, so any number of workers can share it."""
+
+from datetime import date, datetime, timedelta
+from typing import Any
+
+from django.conf import settings
+from django.core.files.base import ContentFile
+from django.db.models import F, Q, QuerySet
+
+from notifications import pdf
+from notifications.documents import Document, as_text
+from notifications.models import Channel, Message, Rendition, Status
+
+#: The wait after each failed attempt. The last one repeats.
+BACK_OFF = [timedelta(minutes=minutes) for minutes in (1, 5, 15, 60, 240)]
+
+
+def has_mail_server() -> bool:
+    return bool(settings.EMAIL_HOST)
+
+
+def due(now: datetime) -> QuerySet[Message]:
+    if not has_mail_server():
+        return Message.objects.none()
+    return Message.objects.filter(status=Status.WAITING, channel=Channel.EMAIL, due_at__lte=now).order_by("due_at")
+
+
+def to_print() -> Q:
+    """With no mail server, letters that would have been emailed wait in the print queue too."""
+    return Q(status=Status.WAITING) & (Q(channel=Channel.POST) if has_mail_server() else Q(can_be_posted=True))
+
+
+def claim(message_id: Any, now: datetime) -> Message | None:
+    """None if it is not due, or another worker was first."""
+    taken = due(now).filter(pk=message_id)
+    if not taken.update(status=Status.CLAIMED, attempts=F("attempts") + 1, due_at=now + _lease()):
+        return None
+    return Message.objects.select_related("distributor").get(pk=message_id)
+
+
+def this_attempt(message: Message) -> QuerySet[Message]:
+    """The row, unless a later attempt has taken it over."""
+    return Message.objects.filter(pk=message.pk, attempts=message.attempts)
+
+
+def begin_handing_over(message: Message, rendition: Rendition, now: datetime) -> bool:
+    """False if it has been cancelled or reclaimed since it was claimed."""
+    claimed = this_attempt(message).filter(status=Status.CLAIMED)
+    return bool(claimed.update(status=Status.HANDING_OVER, rendition=rendition, due_at=now + _lease()))
+
+
+def try_later(message: Message, why: str, now: datetime) -> None:
+    wait = BACK_OFF[min(message.attempts, len(BACK_OFF)) - 1]
+    held = this_attempt(message).filter(status__in=[Status.CLAIMED, Status.HANDING_OVER, Status.UNKNOWN])
+    held.update(status=Status.WAITING, due_at=now + wait, detail=why[:500], rendition=None)
+
+
+def recover(now: datetime) -> int:
+    """Take back the messages of workers that died. Those that may have left are for a person to decide."""
+    lapsed = Message.objects.filter(due_at__lt=now)
+    why = "The worker stopped while handing it to the mail server."
+    retried = lapsed.filter(status=Status.CLAIMED).update(status=Status.WAITING)
+    return retried + lapsed.filter(status=Status.HANDING_OVER).update(status=Status.UNKNOWN, detail=why)
+
+
+def keep_letter(message: Message, document: Document, dated: date, facts: dict[str, Any]) -> Rendition:
+    """Store a letter's text and PDF, unless these very words are stored already."""
+    text = as_text(document)
+    if same := message.renditions.filter(dated=dated, text=text, document=document).first():
+        return same
+    rendition = Rendition(
+        message=message, dated=dated, subject=document["title"], text=text, document=document, facts=facts
+    )
+    rendition.pdf.save(f"letters/{dated:%Y/%m}/{message.pk}.pdf", ContentFile(pdf.letters([document])))
+    return rendition
+
+
+def _lease() -> timedelta:
+    return timedelta(seconds=settings.SEND_LEASE_SECONDS)
