@@ -1,0 +1,1 @@
+"""Part 4 itself: the case for each Metering Point, and all that happens to it."""

@@ -1,0 +1,1 @@
+"""What letters to customers say, and where they go."""

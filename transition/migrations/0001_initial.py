@@ -1,0 +1,593 @@
+import datetime
+import uuid
+from decimal import Decimal
+
+import django.core.validators
+import django.db.models.deletion
+import django_fsm
+from django.conf import settings
+from django.db import migrations, models
+
+import customers.fields
+
+
+class Migration(migrations.Migration):
+    initial = True
+
+    dependencies = [
+        ("customers", "0001_initial"),
+        ("notifications", "0001_initial"),
+        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
+    ]
+
+    operations = [
+        migrations.CreateModel(
+            name="Policy",
+            fields=[
+                (
+                    "distributor",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="policy",
+                        serialize=False,
+                        to="customers.distributor",
+                    ),
+                ),
+                (
+                    "clock",
+                    models.CharField(
+                        choices=[("migration", "Migration"), ("m15", "M15")], default="migration", max_length=10
+                    ),
+                ),
+                ("m15", models.DateField(default=datetime.date(2027, 5, 7), verbose_name="M15 date")),
+                ("m15_confirmed", models.BooleanField(default=False, verbose_name="M15 is confirmed")),
+                (
+                    "headroom",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=Decimal("10"),
+                        max_digits=5,
+                        validators=[
+                            django.core.validators.MinValueValidator(0),
+                            django.core.validators.MaxValueValidator(100),
+                        ],
+                    ),
+                ),
+                (
+                    "coverage_floor",
+                    models.DecimalField(
+                        decimal_places=2,
+                        default=Decimal("90"),
+                        max_digits=5,
+                        validators=[
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(100),
+                        ],
+                    ),
+                ),
+                (
+                    "power_factor",
+                    models.DecimalField(
+                        decimal_places=3,
+                        default=Decimal("0.95"),
+                        max_digits=4,
+                        validators=[
+                            django.core.validators.MinValueValidator(Decimal("0.5")),
+                            django.core.validators.MaxValueValidator(1),
+                        ],
+                    ),
+                ),
+                (
+                    "notice_days",
+                    models.PositiveSmallIntegerField(
+                        default=10,
+                        validators=[
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(60),
+                        ],
+                        verbose_name="working days to send a notice",
+                    ),
+                ),
+                (
+                    "reply_days",
+                    models.PositiveSmallIntegerField(
+                        default=20,
+                        validators=[
+                            django.core.validators.MinValueValidator(5),
+                            django.core.validators.MaxValueValidator(120),
+                        ],
+                        verbose_name="working days to reply",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name_plural": "policies",
+            },
+        ),
+        migrations.CreateModel(
+            name="Assessment",
+            fields=[
+                ("id", models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
+                ("mpans", customers.fields.WordsField(blank=True, default=list)),
+                ("at", models.DateTimeField()),
+                ("by", models.CharField(max_length=200)),
+                ("first_day", models.DateField()),
+                ("last_day", models.DateField()),
+                ("peak_kva", models.DecimalField(blank=True, decimal_places=2, max_digits=12, null=True)),
+                ("peak_at", models.DateTimeField(blank=True, null=True)),
+                ("coverage", models.FloatField()),
+                ("existing_mic_kva", models.DecimalField(blank=True, decimal_places=2, max_digits=9, null=True)),
+                ("rules", models.JSONField(help_text="The settings in force.")),
+                (
+                    "sources",
+                    models.JSONField(default=list, help_text="The name and SHA-256 of each readings file used."),
+                ),
+                (
+                    "recommended_outcome",
+                    models.CharField(
+                        choices=[
+                            ("site_specific", "Site specific"),
+                            ("aggregated", "Aggregated"),
+                            ("undecided", "Undecided"),
+                        ],
+                        max_length=15,
+                    ),
+                ),
+                ("recommended_mic_kva", models.DecimalField(blank=True, decimal_places=2, max_digits=9, null=True)),
+                ("why", models.TextField()),
+                ("review_reasons", customers.fields.WordsField(blank=True, default=list)),
+                (
+                    "outcome",
+                    models.CharField(
+                        choices=[
+                            ("site_specific", "Site specific"),
+                            ("aggregated", "Aggregated"),
+                            ("undecided", "Undecided"),
+                        ],
+                        max_length=15,
+                    ),
+                ),
+                ("mic_kva", models.DecimalField(blank=True, decimal_places=2, max_digits=9, null=True)),
+                ("reason", models.TextField(blank=True)),
+                (
+                    "site",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="assessments", to="customers.site"
+                    ),
+                ),
+                (
+                    "user",
+                    models.ForeignKey(
+                        blank=True,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Case",
+            fields=[
+                (
+                    "point",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        related_name="case",
+                        serialize=False,
+                        to="customers.meteringpoint",
+                    ),
+                ),
+                ("version", models.PositiveIntegerField(default=0)),
+                ("planned_migration_on", models.DateField(blank=True, null=True)),
+                ("has_contact", models.BooleanField(default=False)),
+                ("supplier_notice_on", models.DateField(blank=True, null=True)),
+                ("supplier_notice_items", models.CharField(blank=True, max_length=5)),
+                ("breaches", customers.fields.WordsField(blank=True, default=list)),
+                ("migrated_on", models.DateField(blank=True, null=True)),
+                ("reported_migration_on", models.DateField(blank=True, null=True)),
+                ("reversed_on", models.DateField(blank=True, null=True)),
+                ("disconnected_on", models.DateField(blank=True, null=True)),
+                ("withdrawn_because", models.CharField(blank=True, max_length=300)),
+                ("protected_until", models.DateField(blank=True, null=True)),
+                ("assessment_due", models.DateField(blank=True, null=True)),
+                ("provisional", models.BooleanField(default=False)),
+                ("peak_kva", models.DecimalField(blank=True, decimal_places=2, max_digits=12, null=True)),
+                ("peak_at", models.DateTimeField(blank=True, null=True)),
+                ("coverage", models.FloatField(blank=True, null=True)),
+                (
+                    "outcome",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("site_specific", "Site specific"),
+                            ("aggregated", "Aggregated"),
+                            ("undecided", "Undecided"),
+                        ],
+                        max_length=15,
+                    ),
+                ),
+                ("mic_kva", models.DecimalField(blank=True, decimal_places=2, max_digits=9, null=True)),
+                ("proposed_tariff", models.CharField(blank=True, max_length=60)),
+                ("review_reasons", customers.fields.WordsField(blank=True, default=list)),
+                ("last_reading_on", models.DateField(blank=True, null=True)),
+                ("figures_on", models.DateField(blank=True, null=True)),
+                ("assessed_on", models.DateField(blank=True, null=True)),
+                ("notified_on", models.DateField(blank=True, null=True)),
+                ("reply_by", models.DateField(blank=True, null=True)),
+                ("disputed_on", models.DateField(blank=True, null=True)),
+                ("customer_mic_kva", models.DecimalField(blank=True, decimal_places=2, max_digits=9, null=True)),
+                (
+                    "settlement",
+                    models.CharField(
+                        blank=True,
+                        choices=[("agreed", "Agreed"), ("determined", "Determined"), ("existing", "Existing")],
+                        max_length=10,
+                    ),
+                ),
+                ("effective_from", models.DateField(blank=True, null=True)),
+                ("tariff", models.CharField(blank=True, max_length=60)),
+                ("band", models.PositiveSmallIntegerField(blank=True, null=True)),
+                ("mic_in_effect", models.DecimalField(blank=True, decimal_places=2, max_digits=9, null=True)),
+                ("annual_kwh", models.BigIntegerField(blank=True, null=True)),
+                (
+                    "band_basis",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("register_band", "Register band"),
+                            ("two_years", "Two years"),
+                            ("annualised", "Annualised"),
+                            ("estimate", "Estimate"),
+                            ("group_mean", "Group mean"),
+                            ("unknown", "Unknown"),
+                        ],
+                        max_length=15,
+                    ),
+                ),
+                (
+                    "state",
+                    django_fsm.FSMField(
+                        choices=[
+                            ("identified", "Identified"),
+                            ("initiated", "Initiated"),
+                            ("customer_notified", "Customer notified"),
+                            ("protected", "Protected"),
+                            ("assessment_due", "Assessment due"),
+                            ("assessed", "Assessed"),
+                            ("awaiting_customer", "Awaiting customer"),
+                            ("disputed", "Disputed"),
+                            ("mic_settled", "MIC settled"),
+                            ("site_specific", "Site specific"),
+                            ("aggregated", "Aggregated"),
+                            ("withdrawn", "Withdrawn"),
+                        ],
+                        default="identified",
+                        max_length=20,
+                        protected=True,
+                    ),
+                ),
+                (
+                    "assessment",
+                    models.ForeignKey(
+                        blank=True,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="cases",
+                        to="transition.assessment",
+                    ),
+                ),
+                (
+                    "distributor",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="cases",
+                        to="customers.distributor",
+                    ),
+                ),
+                (
+                    "owner",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="cases",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            bases=(django_fsm.ConcurrentTransitionMixin, models.Model),
+        ),
+        migrations.CreateModel(
+            name="Event",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("at", models.DateTimeField()),
+                ("by", models.CharField(help_text="A person or a job.", max_length=200)),
+                ("action", models.CharField(max_length=40)),
+                ("from_state", models.CharField(blank=True, max_length=20)),
+                ("to_state", models.CharField(max_length=20)),
+                ("text", models.TextField()),
+                (
+                    "case",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="events", to="transition.case"
+                    ),
+                ),
+                (
+                    "user",
+                    models.ForeignKey(
+                        blank=True,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Flag",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("revised_readings", "New readings would change the decision"),
+                            ("fact_on_final", "The register has changed since the decision"),
+                            ("now_covered", "A withdrawn point may now be covered"),
+                            ("undelivered", "A letter was not delivered"),
+                            ("set_aside", "Part4 could not process the case"),
+                        ],
+                        max_length=20,
+                    ),
+                ),
+                ("text", models.TextField()),
+                ("raised_at", models.DateTimeField()),
+                ("cleared_at", models.DateTimeField(blank=True, null=True)),
+                (
+                    "case",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="flags", to="transition.case"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Letter",
+            fields=[
+                (
+                    "message",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        primary_key=True,
+                        related_name="letter",
+                        serialize=False,
+                        to="notifications.message",
+                    ),
+                ),
+                ("mpans", customers.fields.WordsField(blank=True, default=list)),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("proposal", "Notice proposing a MIC"),
+                            ("stays", "Notice that the tariff stays"),
+                            ("existing", "Notice that the existing MIC stands"),
+                            ("agreed", "Confirmation of an agreed MIC"),
+                            ("determined", "Notice of a determined MIC"),
+                        ],
+                        max_length=12,
+                    ),
+                ),
+                (
+                    "follows",
+                    models.ForeignKey(
+                        blank=True,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="transition.letter",
+                    ),
+                ),
+                (
+                    "site",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="letters", to="customers.site"
+                    ),
+                ),
+            ],
+        ),
+        migrations.AddField(
+            model_name="case",
+            name="notice",
+            field=models.ForeignKey(
+                blank=True,
+                db_index=False,
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="cases",
+                to="transition.letter",
+            ),
+        ),
+        migrations.CreateModel(
+            name="Reply",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("at", models.DateTimeField()),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("agrees", "Agrees to the MIC"),
+                            ("proposes", "Proposes another MIC"),
+                            ("objects", "Objects"),
+                        ],
+                        max_length=10,
+                    ),
+                ),
+                (
+                    "via",
+                    models.CharField(choices=[("phone", "Phone"), ("post", "Post"), ("email", "Email")], max_length=10),
+                ),
+                ("mic_kva", models.DecimalField(blank=True, decimal_places=2, max_digits=9, null=True)),
+                ("name", models.CharField(blank=True, max_length=200)),
+                ("words", models.TextField(blank=True)),
+                (
+                    "site",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="replies", to="customers.site"
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name_plural": "replies",
+            },
+        ),
+        migrations.CreateModel(
+            name="TariffChange",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("recorded_at", models.DateTimeField()),
+                ("effective_from", models.DateField()),
+                ("old_tariff", models.CharField(blank=True, max_length=60)),
+                (
+                    "new_tariff",
+                    models.CharField(blank=True, help_text="Blank where the point leaves Part 4.", max_length=60),
+                ),
+                ("mic_kva", models.DecimalField(blank=True, decimal_places=2, max_digits=9, null=True)),
+                ("band", models.PositiveSmallIntegerField(blank=True, null=True)),
+                (
+                    "ground",
+                    models.CharField(
+                        blank=True, choices=[("a", "A"), ("b", "B"), ("c", "C"), ("d", "D")], max_length=1
+                    ),
+                ),
+                ("why", models.CharField(max_length=300)),
+                (
+                    "case",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="tariff_changes", to="transition.case"
+                    ),
+                ),
+                (
+                    "supplier",
+                    models.ForeignKey(
+                        blank=True,
+                        db_index=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="customers.supplier",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.AddConstraint(
+            model_name="assessment",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(("mic_kva__isnull", True), ("outcome", "aggregated")),
+                    models.Q(("mic_kva__gt", 0), ("mic_kva__isnull", False), ("outcome", "site_specific")),
+                    _connector="OR",
+                ),
+                name="a_decision_is_whole",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="flag",
+            index=models.Index(condition=models.Q(("cleared_at", None)), fields=["kind", "case"], name="open_flags"),
+        ),
+        migrations.AddIndex(
+            model_name="case",
+            index=models.Index(fields=["state", "protected_until"], name="cases_by_protection"),
+        ),
+        migrations.AddIndex(
+            model_name="case",
+            index=models.Index(fields=["state", "figures_on"], name="cases_by_figures"),
+        ),
+        migrations.AddIndex(
+            model_name="case",
+            index=models.Index(fields=["state", "effective_from"], name="cases_by_change"),
+        ),
+        migrations.AddIndex(
+            model_name="case",
+            index=models.Index(fields=["assessment_due", "point"], name="cases_by_deadline"),
+        ),
+        migrations.AddConstraint(
+            model_name="case",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(
+                        (
+                            "state__in",
+                            [
+                                "protected",
+                                "assessment_due",
+                                "assessed",
+                                "awaiting_customer",
+                                "disputed",
+                                "mic_settled",
+                                "site_specific",
+                                "aggregated",
+                            ],
+                        ),
+                        _negated=True,
+                    ),
+                    models.Q(("migrated_on__isnull", False), ("protected_until__isnull", False)),
+                    _connector="OR",
+                ),
+                name="a_migrated_case_has_dates",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="case",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(
+                        (
+                            "state__in",
+                            ["assessed", "awaiting_customer", "disputed", "mic_settled", "site_specific", "aggregated"],
+                        ),
+                        _negated=True,
+                    ),
+                    models.Q(
+                        ("assessed_on__gt", models.F("protected_until")),
+                        ("assessment__isnull", False),
+                        ("notice__isnull", False),
+                    ),
+                    _connector="OR",
+                ),
+                name="a_decision_follows_the_twelve_months",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="case",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(
+                        ("state__in", ["awaiting_customer", "disputed", "mic_settled", "site_specific", "aggregated"]),
+                        _negated=True,
+                    ),
+                    ("notified_on__isnull", False),
+                    _connector="OR",
+                ),
+                name="the_customer_is_told_first",
+            ),
+        ),
+    ]

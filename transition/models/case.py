@@ -1,0 +1,99 @@
+"""What is known about a case. `machine.py` adds its state and the moves between states."""
+
+from django.db import models
+
+from customers.fields import WordsField
+from customers.models import Distributor, MeteringPoint, User
+from customers.terms import choices
+from transition.models.assessments import Assessment
+from transition.models.letters import Letter
+from transition.rules.bands import Basis
+from transition.rules.outcome import Outcome
+from transition.rules.states import Settlement
+
+
+class CaseFacts(models.Model):
+    point = models.OneToOneField(MeteringPoint, models.PROTECT, primary_key=True, related_name="case")
+    distributor = models.ForeignKey(Distributor, models.PROTECT, related_name="cases", db_index=False)
+    owner = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="cases")
+    #: Goes up with every change that would make an open form stale.
+    version = models.PositiveIntegerField(default=0)
+
+    # The supplier's part (Clauses 19.13-19.15).
+    planned_migration_on = models.DateField(null=True, blank=True)
+    has_contact = models.BooleanField(default=False)
+    supplier_notice_on = models.DateField(null=True, blank=True)
+    supplier_notice_items = models.CharField(max_length=5, blank=True)
+    breaches = WordsField()
+
+    # The register's events.
+    migrated_on = models.DateField(null=True, blank=True)
+    #: The last migration date that was reported, so that repeating it does not undo a correction.
+    reported_migration_on = models.DateField(null=True, blank=True)
+    reversed_on = models.DateField(null=True, blank=True)
+    disconnected_on = models.DateField(null=True, blank=True)
+    withdrawn_because = models.CharField(max_length=300, blank=True)
+
+    # The dates on the distributor's clock (para 182).
+    protected_until = models.DateField(null=True, blank=True)
+    assessment_due = models.DateField(null=True, blank=True)
+    provisional = models.BooleanField(default=False)
+
+    # The recommendation until it is confirmed, and then the decision.
+    peak_kva = models.DecimalField(max_digits=12, decimal_places=2, null=True, blank=True)
+    peak_at = models.DateTimeField(null=True, blank=True)
+    coverage = models.FloatField(null=True, blank=True)
+    outcome = models.CharField(max_length=15, choices=choices(Outcome), blank=True)
+    mic_kva = models.DecimalField(max_digits=9, decimal_places=2, null=True, blank=True)
+    proposed_tariff = models.CharField(max_length=60, blank=True)
+    review_reasons = WordsField()
+    last_reading_on = models.DateField(null=True, blank=True)
+    #: The day on which the figures were worked out. Null while they are out of date.
+    figures_on = models.DateField(null=True, blank=True)
+
+    # Telling the customer and settling the MIC (Clause 19.16, para 183).
+    assessment = models.ForeignKey(
+        Assessment, models.PROTECT, null=True, blank=True, related_name="cases", db_index=False
+    )
+    assessed_on = models.DateField(null=True, blank=True)
+    notice = models.ForeignKey(Letter, models.PROTECT, null=True, blank=True, related_name="cases", db_index=False)
+    notified_on = models.DateField(null=True, blank=True)
+    reply_by = models.DateField(null=True, blank=True)
+    disputed_on = models.DateField(null=True, blank=True)
+    customer_mic_kva = models.DecimalField(max_digits=9, decimal_places=2, null=True, blank=True)
+    settlement = models.CharField(max_length=10, choices=choices(Settlement), blank=True)
+    effective_from = models.DateField(null=True, blank=True)
+
+    # Today's tariff.
+    tariff = models.CharField(max_length=60, blank=True)
+    band = models.PositiveSmallIntegerField(null=True, blank=True)
+    mic_in_effect = models.DecimalField(max_digits=9, decimal_places=2, null=True, blank=True)
+    annual_kwh = models.BigIntegerField(null=True, blank=True)
+    band_basis = models.CharField(max_length=15, choices=choices(Basis), blank=True)
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return self.mpan
+
+    def get_absolute_url(self) -> str:
+        return f"/cases/{self.mpan}/"
+
+    @property
+    def mpan(self) -> str:
+        return self.point_id
+
+    def _forget_decision(self) -> None:
+        self.assessment = self.assessed_on = self.figures_on = None
+        self._forget_notice()
+
+    def _forget_notice(self) -> None:
+        self.notice = self.notified_on = self.reply_by = self.disputed_on = None
+        self.customer_mic_kva = self.effective_from = None
+        self.settlement = ""
+
+    def _forget_figures(self) -> None:
+        self.peak_kva = self.peak_at = self.coverage = self.mic_kva = None
+        self.outcome = self.proposed_tariff = ""
+        self.review_reasons = []

@@ -1,0 +1,67 @@
+from django.db import models
+
+from customers.fields import WordsField
+from customers.models import Site
+from notifications.models import Message
+from transition.rules.states import State
+
+
+class Letter(models.Model):
+    """A message to a site's customer."""
+
+    class Kind(models.TextChoices):
+        PROPOSAL = "proposal", "Notice proposing a MIC"
+        STAYS = "stays", "Notice that the tariff stays"
+        EXISTING = "existing", "Notice that the existing MIC stands"
+        AGREED = "agreed", "Confirmation of an agreed MIC"
+        DETERMINED = "determined", "Notice of a determined MIC"
+
+    #: The Clause 19.16 notices. Sending one moves its cases on.
+    NOTICES = (Kind.PROPOSAL, Kind.STAYS, Kind.EXISTING)
+    #: The states in which each kind is still worth sending.
+    APPLIES_IN = {
+        **dict.fromkeys(NOTICES, (State.ASSESSED,)),
+        **dict.fromkeys((Kind.AGREED, Kind.DETERMINED), (State.MIC_SETTLED, State.SITE_SPECIFIC)),
+    }
+
+    message = models.OneToOneField(Message, models.PROTECT, primary_key=True, related_name="letter")
+    site = models.ForeignKey(Site, models.PROTECT, related_name="letters")
+    mpans = WordsField()
+    kind = models.CharField(max_length=12, choices=Kind)
+    #: The notice that this letter follows up.
+    follows = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="+", db_index=False)
+
+    def __str__(self) -> str:
+        return self.get_kind_display()
+
+    @property
+    def is_notice(self) -> bool:
+        return self.kind in self.NOTICES
+
+
+class Reply(models.Model):
+    """What a customer said. It is kept apart from the history, as it may have to be erased."""
+
+    class Kind(models.TextChoices):
+        AGREES = "agrees", "Agrees to the MIC"
+        PROPOSES = "proposes", "Proposes another MIC"
+        OBJECTS = "objects", "Objects"
+
+    class Via(models.TextChoices):
+        PHONE = "phone"
+        POST = "post"
+        EMAIL = "email"
+
+    site = models.ForeignKey(Site, models.PROTECT, related_name="replies")
+    at = models.DateTimeField()
+    kind = models.CharField(max_length=10, choices=Kind)
+    via = models.CharField(max_length=10, choices=Via)
+    mic_kva = models.DecimalField(max_digits=9, decimal_places=2, null=True, blank=True)
+    name = models.CharField(max_length=200, blank=True)
+    words = models.TextField(blank=True)
+
+    class Meta:
+        verbose_name_plural = "replies"
+
+    def __str__(self) -> str:
+        return self.get_kind_display()

@@ -1,0 +1,219 @@
+"""The state machine. Only `transition.workflow.door` calls these moves."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any, ClassVar
+
+from django.db import models
+from django.db.models import Q
+from django_fsm import RETURN_VALUE, ConcurrentTransitionMixin, FSMField, transition
+
+from customers.errors import Refusal
+from customers.models import MeteringPoint
+from customers.words import day
+from transition.models.assessments import Assessment
+from transition.models.case import CaseFacts
+from transition.models.letters import Letter
+from transition.rules.breaches import is_complete
+from transition.rules.clock import Dates, effective_date
+from transition.rules.states import DECIDED, MIGRATED, OPEN, SETTLING, UNASSESSED, UNMIGRATED, Settlement
+from transition.rules.states import State as S
+
+
+def move(source: S | tuple[S, ...], target: S | RETURN_VALUE, doing: str) -> Any:
+    """`doing` ends the sentence "it cannot ...", for a case in another state."""
+    sources = [source] if isinstance(source, S) else list(source)
+    return transition("state", source=sources, target=target, custom={"doing": doing})
+
+
+class Case(ConcurrentTransitionMixin, CaseFacts):
+    """One Metering Point's passage through Part 4."""
+
+    state = FSMField(max_length=20, default=S.IDENTIFIED.value, choices=[(s.value, s.label) for s in S], protected=True)
+
+    objects: ClassVar[models.Manager["Case"]] = models.Manager()
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["state", "protected_until"], name="cases_by_protection"),
+            models.Index(fields=["state", "figures_on"], name="cases_by_figures"),
+            models.Index(fields=["state", "effective_from"], name="cases_by_change"),
+            models.Index(fields=["assessment_due", "point"], name="cases_by_deadline"),
+        ]
+        constraints = [
+            models.CheckConstraint(
+                condition=~Q(state__in=[s.value for s in MIGRATED])
+                | Q(migrated_on__isnull=False, protected_until__isnull=False),
+                name="a_migrated_case_has_dates",
+            ),
+            models.CheckConstraint(
+                condition=~Q(state__in=[s.value for s in DECIDED])
+                | Q(assessment__isnull=False, notice__isnull=False, assessed_on__gt=models.F("protected_until")),
+                name="a_decision_follows_the_twelve_months",
+            ),
+            models.CheckConstraint(
+                condition=~Q(state__in=[s.value for s in DECIDED if s != S.ASSESSED]) | Q(notified_on__isnull=False),
+                name="the_customer_is_told_first",
+            ),
+        ]
+
+    @classmethod
+    def for_new(cls, point: MeteringPoint) -> "Case":
+        # The point is new too, so there is no contact to look up.
+        MeteringPoint.contact.related.set_cached_value(point, None)
+        case: Case = cls(point=point, distributor_id=point.distributor_id)
+        return case
+
+    # Before the assessment.
+
+    @move(S.IDENTIFIED, S.INITIATED, "be initiated")
+    def initiate(self) -> None:
+        """A planned date and the customer's details are in (Clauses 19.13 and 19.14)."""
+
+    @move(S.INITIATED, S.CUSTOMER_NOTIFIED, "have the supplier's notice recorded")
+    def notify(self) -> None:
+        """The supplier's notice, with all of items A to E, has been sent (Clause 19.15)."""
+
+    @move(UNMIGRATED, S.PROTECTED, "migrate")
+    def migrate(self, on: date, dates: Dates) -> None:
+        """The aggregated tariff applies (para 181)."""
+        self.migrated_on, self.planned_migration_on = on, None
+        self.set_dates(dates)
+
+    @move(S.PROTECTED, S.ASSESSMENT_DUE, "fall due")
+    def fall_due(self, today: date) -> None:
+        """The twelve months have ended (para 182)."""
+        self.require_protection_ended(today)
+        self.figures_on = None
+
+    @move(S.ASSESSMENT_DUE, S.PROTECTED, "go back to being protected")
+    def restore_protection(self) -> None:
+        """A new date or clock has put the end of the twelve months ahead again."""
+
+    # The assessment and the notice.
+
+    @move(S.ASSESSMENT_DUE, S.ASSESSED, "be confirmed")
+    def confirm(self, assessment: Assessment, notice: Letter, today: date) -> None:
+        self.require_protection_ended(today)
+        self._decide(assessment, notice, today)
+
+    @move(S.DISPUTED, S.ASSESSED, "be revised")
+    def revise(self, assessment: Assessment, notice: Letter, today: date) -> None:
+        self._decide(assessment, notice, today)
+
+    @move((*SETTLING, S.AGGREGATED), S.ASSESSED, "have its notice sent again")
+    def send_again(self, notice: Letter) -> None:
+        """The notice came back, or there is a new occupier. The reply clock stops."""
+        assert self.assessment is not None
+        self._forget_notice()
+        self.notice, self.mic_kva = notice, self.assessment.mic_kva
+
+    @move(S.ASSESSED, S.AGGREGATED, "stay aggregated")
+    def stay_aggregated(self, sent_on: date, today: date) -> None:
+        self.notified_on = sent_on
+        if self.mic_in_effect is not None:
+            self.effective_from = effective_date(today)
+
+    @move(S.ASSESSED, S.MIC_SETTLED, "keep its existing MIC")
+    def keep_existing_mic(self, sent_on: date, today: date) -> None:
+        self.notified_on = sent_on
+        self._settle(Settlement.EXISTING, self.mic_kva, today)
+
+    @move(S.ASSESSED, S.AWAITING_CUSTOMER, "have a MIC proposed")
+    def propose(self, sent_on: date, reply_by: date) -> None:
+        self.notified_on, self.reply_by = sent_on, reply_by
+
+    # Settling the MIC (para 183).
+
+    @move((S.AWAITING_CUSTOMER, S.DISPUTED), S.MIC_SETTLED, "have a MIC agreed")
+    def agree(self, mic_kva: Decimal, today: date) -> None:
+        self._settle(Settlement.AGREED, mic_kva, today)
+
+    @move(S.AWAITING_CUSTOMER, S.MIC_SETTLED, "have its MIC determined for want of a reply")
+    def lapse(self, today: date) -> None:
+        if self.reply_by is None or today <= self.reply_by:
+            raise Refusal(f"The customer at {self.mpan} still has time to reply.")
+        self._settle(Settlement.DETERMINED, self.mic_kva, today)
+
+    @move((S.AWAITING_CUSTOMER, S.MIC_SETTLED), S.DISPUTED, "be disputed")
+    def dispute(self, their_mic_kva: Decimal | None, today: date) -> None:
+        """A scheduled change is held."""
+        self.disputed_on, self.customer_mic_kva = today, their_mic_kva
+        self.settlement, self.effective_from = "", None
+
+    @move(S.DISPUTED, S.MIC_SETTLED, "have its MIC determined")
+    def determine(self, mic_kva: Decimal, today: date) -> None:
+        self._settle(Settlement.DETERMINED, mic_kva, today)
+
+    @move(S.MIC_SETTLED, S.SITE_SPECIFIC, "change tariff")
+    def take_effect(self, today: date) -> None:
+        if self.effective_from is None or today < self.effective_from:
+            raise Refusal(f"The change for {self.mpan} is not due yet.")
+
+    # Out of order.
+
+    @move(DECIDED, S.ASSESSMENT_DUE, "be reopened")
+    def reopen(self) -> None:
+        """A tariff in effect runs on until a new decision replaces it."""
+        self._forget_decision()
+
+    @move(OPEN, S.WITHDRAWN, "be withdrawn")
+    def withdraw(self, because: str) -> None:
+        self.withdrawn_because = because[:300]
+        self.protected_until = self.assessment_due = None
+        self._forget_decision()
+        self._forget_figures()
+
+    @move(S.WITHDRAWN, RETURN_VALUE(*UNMIGRATED, *UNASSESSED), "be reinstated")
+    def reinstate(self, dates: Dates | None, today: date) -> S:
+        """Back to the state that its facts give."""
+        self.withdrawn_because = ""
+        if dates is None:
+            return self.state_before_migration
+        self.set_dates(dates)
+        return S.ASSESSMENT_DUE if self.protection_has_ended(today) else S.PROTECTED
+
+    @move((*UNASSESSED, *SETTLING), S.IDENTIFIED, "have its migration reversed")
+    def reverse(self) -> None:
+        """The next migration starts a new clock (choice)."""
+        self.forget_migration()
+        self._forget_decision()
+        self._forget_figures()
+
+    # What the moves share.
+
+    @property
+    def state_before_migration(self) -> S:
+        if not (self.planned_migration_on and self.has_contact):
+            return S.IDENTIFIED
+        return (
+            S.CUSTOMER_NOTIFIED if self.supplier_notice_on and is_complete(self.supplier_notice_items) else S.INITIATED
+        )
+
+    def protection_has_ended(self, today: date) -> bool:
+        return self.protected_until is not None and self.protected_until < today and not self.provisional
+
+    def set_dates(self, dates: Dates) -> None:
+        self.protected_until, self.assessment_due = dates.protected_until, dates.assessment_due
+        self.provisional, self.figures_on = dates.provisional, None
+
+    def forget_migration(self) -> None:
+        self.migrated_on = self.protected_until = self.assessment_due = self.supplier_notice_on = None
+        self.provisional, self.supplier_notice_items, self.breaches = False, "", []
+
+    def require_protection_ended(self, today: date) -> None:
+        if not self.protection_has_ended(today):
+            until = day(self.protected_until) if self.protected_until and not self.provisional else "M15 is confirmed"
+            raise Refusal(f"{self.mpan} is protected until {until}.")
+
+    def _decide(self, assessment: Assessment, notice: Letter, today: date) -> None:
+        self._forget_notice()
+        self.assessment, self.notice = assessment, notice
+        self.assessed_on = self.assessed_on or today
+        self.peak_kva, self.peak_at, self.coverage = (assessment.peak_kva, assessment.peak_at, assessment.coverage)
+        self.outcome, self.mic_kva = assessment.outcome, assessment.mic_kva
+        self.review_reasons = assessment.review_reasons
+
+    def _settle(self, how: Settlement, mic_kva: Decimal | None, today: date) -> None:
+        self.settlement, self.mic_kva, self.effective_from = how, mic_kva, effective_date(today)
+        self.disputed_on = self.customer_mic_kva = None

@@ -1,0 +1,56 @@
+from datetime import date
+from decimal import Decimal
+
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+
+from customers.models import Distributor
+from customers.terms import choices
+from transition.rules.clock import PLANNED_M15, Clock, Dates, dates
+from transition.rules.outcome import Settings
+from transition.rules.working_days import add_working_days
+
+
+def _between(least: Decimal | int, most: Decimal | int) -> list[MinValueValidator | MaxValueValidator]:
+    return [MinValueValidator(least), MaxValueValidator(most)]
+
+
+class Policy(models.Model):
+    """A distributor's answers where the text is silent or ambiguous."""
+
+    distributor = models.OneToOneField(Distributor, models.CASCADE, primary_key=True, related_name="policy")
+    clock = models.CharField(max_length=10, choices=choices(Clock), default=Clock.MIGRATION.value)
+    m15 = models.DateField("M15 date", default=PLANNED_M15)
+    m15_confirmed = models.BooleanField("M15 is confirmed", default=False)
+    headroom = models.DecimalField(
+        max_digits=5, decimal_places=2, default=Settings.headroom, validators=_between(0, 100)
+    )
+    coverage_floor = models.DecimalField(
+        max_digits=5, decimal_places=2, default=Settings.coverage_floor, validators=_between(1, 100)
+    )
+    power_factor = models.DecimalField(
+        max_digits=4, decimal_places=3, default=Settings.power_factor, validators=_between(Decimal("0.5"), 1)
+    )
+    notice_days = models.PositiveSmallIntegerField(
+        "working days to send a notice", default=10, validators=_between(1, 60)
+    )
+    reply_days = models.PositiveSmallIntegerField("working days to reply", default=20, validators=_between(5, 120))
+
+    class Meta:
+        verbose_name_plural = "policies"
+
+    def __str__(self) -> str:
+        return f"Settings of {self.distributor_id}"
+
+    @property
+    def settings(self) -> Settings:
+        return Settings(self.headroom, self.coverage_floor, self.power_factor)
+
+    def dates(self, migrated_on: date, on: Clock | None = None) -> Dates:
+        return dates(migrated_on, on or Clock(self.clock), self.m15, self.m15_confirmed)
+
+    def reply_date(self, sent_on: date) -> date:
+        return add_working_days(sent_on, self.reply_days, self.distributor.nation)
+
+    def notice_target(self, assessed_on: date) -> date:
+        return add_working_days(assessed_on, self.notice_days, self.distributor.nation)

@@ -1,0 +1,69 @@
+"""Why a person should look at a recommendation. A case with no such reason is clean (all our choices)."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from enum import StrEnum
+
+from customers.terms import Voltage
+from transition.rules.evidence import Evidence
+from transition.rules.outcome import LIMIT_KVA, Outcome, Recommendation, Settings
+
+IMPLAUSIBLE_AT_LV = 1500
+
+
+class ReviewReason(StrEnum):
+    LOW_COVERAGE = "low_coverage"
+    ESTIMATED_ONLY = "estimated_only"
+    SINGLE_SPIKE = "single_spike"
+    IMPLAUSIBLE_PEAK = "implausible_peak"
+    LATER_DEMAND = "later_demand"
+    DOMESTIC_OVER_LIMIT = "domestic_over_limit"
+    HV_UNDER_LIMIT = "hv_under_limit"
+    SITE_DATES_DIFFER = "site_dates_differ"
+
+    @property
+    def label(self) -> str:
+        return self.replace("_", " ").capitalize().replace("Hv", "HV")
+
+    @property
+    def meaning(self) -> str:
+        return _MEANINGS[self]
+
+
+_MEANINGS = {
+    ReviewReason.LOW_COVERAGE: "Too few half hours have an actual reading.",
+    ReviewReason.ESTIMATED_ONLY: "Demand is over 69 kVA only with estimates or an assumed power factor.",
+    ReviewReason.SINGLE_SPIKE: "Exactly one half hour is over 69 kVA.",
+    ReviewReason.IMPLAUSIBLE_PEAK: "The peak is over 1,500 kVA, which is unlikely at low voltage.",
+    ReviewReason.LATER_DEMAND: "Only readings after the evidence period are over 69 kVA.",
+    ReviewReason.DOMESTIC_OVER_LIMIT: "A domestic site would become Site Specific, which has only non-domestic bands.",
+    ReviewReason.HV_UNDER_LIMIT: "An HV site would stay aggregated, which para 135A lists for LV only.",
+    ReviewReason.SITE_DATES_DIFFER: "The site's points migrated on different dates, or one has not migrated.",
+}
+
+
+@dataclass(frozen=True)
+class SiteFacts:
+    existing_mic: Decimal | None = None
+    voltage: str = Voltage.LV
+    domestic: bool = False
+    dates_differ: bool = False
+
+
+def review_reasons(
+    evidence: Evidence, recommended: Recommendation, site: SiteFacts, settings: Settings
+) -> list[ReviewReason]:
+    peak, high_voltage = evidence.peak, site.voltage == Voltage.HV
+    # An existing MIC over the limit makes the site Site Specific whatever its demand.
+    demand_decides = not (site.existing_mic is not None and site.existing_mic > LIMIT_KVA)
+    found = {
+        ReviewReason.LOW_COVERAGE: not settings.is_enough(evidence.coverage),
+        ReviewReason.ESTIMATED_ONLY: demand_decides and evidence.half_hours_over > 0 and not evidence.over_on_actuals,
+        ReviewReason.SINGLE_SPIKE: demand_decides and evidence.half_hours_over == 1,
+        ReviewReason.IMPLAUSIBLE_PEAK: peak and not high_voltage and peak.kva.exceeds(IMPLAUSIBLE_AT_LV),
+        ReviewReason.LATER_DEMAND: demand_decides and evidence.over_later,
+        ReviewReason.DOMESTIC_OVER_LIMIT: site.domestic and recommended.outcome == Outcome.SITE_SPECIFIC,
+        ReviewReason.HV_UNDER_LIMIT: high_voltage and recommended.outcome == Outcome.AGGREGATED,
+        ReviewReason.SITE_DATES_DIFFER: site.dates_differ,
+    }
+    return [reason for reason, applies in found.items() if applies]

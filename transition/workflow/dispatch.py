@@ -1,0 +1,76 @@
+"""Sending the emails that are due. No transaction is open while the mail server is being waited for."""
+
+import logging
+from collections import Counter
+from contextlib import closing
+from datetime import date
+
+from customers.actors import Actor
+from notifications import outbox
+from notifications.models import Message, Rendition, Status
+from notifications.smtp import Connection, Fate, Result
+from transition.letters.compose import compose
+from transition.models import Policy
+from transition.workflow import delivery
+
+log = logging.getLogger(__name__)
+
+DISPATCH = Actor("Dispatch")
+UNDER_WAY = (Status.CLAIMED, Status.HANDING_OVER, Status.UNKNOWN)
+
+
+def send_due(actor: Actor = DISPATCH, most: int | None = None) -> Counter[Fate]:
+    """Stops early if the server is down, as the rest would only wait for it too."""
+    fates: Counter[Fate] = Counter()
+    outbox.recover(actor.now)
+    with closing(Connection()) as connection:
+        for message_id in list(outbox.due(actor.now).values_list("pk", flat=True)[:most]):
+            if message := outbox.claim(message_id, actor.now):
+                fates[_attempt(message, connection, actor)] += 1
+            if fates[Fate.UNREACHABLE]:
+                break
+    return +fates
+
+
+def render(message: Message, today: date) -> Rendition:
+    policy = Policy.objects.select_related("distributor").get(pk=message.distributor_id)
+    document, promises = compose(message, policy, today)
+    return outbox.keep_letter(message, document, today, promises)
+
+
+def _attempt(message: Message, connection: Connection, actor: Actor) -> Fate:
+    handed_over = False
+
+    def may_hand_over() -> bool:
+        nonlocal handed_over
+        handed_over = outbox.begin_handing_over(message, rendition, actor.now)
+        return handed_over
+
+    try:
+        rendition = render(message, actor.today)
+        result = connection.send(message, rendition, may_hand_over)
+        _record(message, rendition, result, actor)
+    except Exception as error:
+        # One bad message must not hold up the rest. If it may have left, `outbox.recover` will say so.
+        log.exception("Message %s could not be sent.", message.pk)
+        connection.close()
+        if not handed_over:
+            outbox.try_later(message, f"Part4 could not prepare it ({type(error).__name__}).", actor.now)
+        return Fate.UNKNOWN if handed_over else Fate.DEFERRED
+    return result.fate
+
+
+def _record(attempt: Message, rendition: Rendition, result: Result, actor: Actor) -> None:
+    if result.fate in (Fate.DEFERRED, Fate.UNREACHABLE):
+        outbox.try_later(attempt, result.detail, actor.now)
+    elif result.fate is Fate.UNKNOWN:
+        outbox.this_attempt(attempt).filter(status=Status.HANDING_OVER).update(
+            status=Status.UNKNOWN, detail=result.detail[:500]
+        )
+    elif result.fate is not Fate.WITHHELD:
+        with delivery.open_letter(attempt.pk, actor) as (dossier, letter):
+            message = letter.message
+            if result.fate is Fate.ACCEPTED and message.status != Status.SENT:
+                delivery.sent(dossier, letter, rendition, actor.now, result.detail)
+            elif result.fate is Fate.REFUSED and message.attempts == attempt.attempts and message.status in UNDER_WAY:
+                delivery.undelivered(dossier, letter, Status.FAILED, result.detail)

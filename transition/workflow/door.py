@@ -1,0 +1,120 @@
+"""The one way in for a change to a case: lock, reload, check the actor, change, record and save."""
+
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django.db import models, transaction
+
+from customers.actors import Actor
+from customers.bulk import insert_all, save_all
+from customers.errors import Refusal
+from customers.models import Contact, MeteringPoint, Role, Site
+from transition.models import Case, Flag, Policy
+from transition.rules.states import MIGRATED
+from transition.workflow import correspondence, figures, tariffs
+from transition.workflow.dossier import Desk, Dossier, Run
+
+#: How many sites bulk work takes in one transaction.
+BATCH = 200
+_FIELDS = [field.attname for field in Case._meta.concrete_fields]
+
+
+class Stale(Refusal):
+    """The case has changed since the actor last saw it."""
+
+
+def lock_sites(ids: Collection[int]) -> list[Site]:
+    """Always in the same order, so that two batches cannot wait on each other.
+
+    SQLite has no row locks; there, each transaction takes the one write lock as it begins.
+    """
+    return list(Site.objects.select_for_update(no_key=True).filter(pk__in=ids).order_by("pk"))
+
+
+@contextmanager
+def open_sites(
+    ids: Collection[int], run: Run, role: Role = Role.OFFICER, *, new: Collection[Case] = (), refresh: bool = True
+) -> Iterator[list[Dossier]]:
+    """All that is done to the dossiers is saved in one transaction, or none of it is.
+
+    `new` are cases to add. Without `refresh`, figures that are out of date are left for the sweep.
+    """
+    with transaction.atomic():
+        desk = _open(ids, run, role)
+        before = {case.mpan: _snapshot(case) for dossier in desk.dossiers for case in dossier.cases}
+        by_site = {dossier.site.pk: dossier for dossier in desk.dossiers}
+        for case in new:
+            by_site[case.point.site_id].cases.append(case)
+        yield desk.dossiers
+        for dossier in desk.dossiers:
+            _finish(dossier, refresh)
+        _save(desk, before)
+
+
+@contextmanager
+def open_case(mpan: str, actor: Actor, role: Role = Role.OFFICER) -> Iterator[tuple[Dossier, Case]]:
+    with open_sites([site_of(mpan)], Run(actor), role) as (dossier,):
+        if all(case.mpan != mpan for case in dossier.cases):
+            raise Stale(f"{mpan} has just moved to another site. Try again.")
+        yield dossier, dossier.case(mpan)
+
+
+@contextmanager
+def unchanged_since(mpan: str, version: int) -> Iterator[None]:
+    """Guards work that was chosen on a page showing this version of a case."""
+    with transaction.atomic():
+        lock_sites([site_of(mpan)])
+        case = Case.objects.get(pk=mpan)
+        if case.version != version or (case.state in MIGRATED and case.figures_on is None):
+            raise Stale("This case has changed since you opened the page. Check it, then try again.")
+        yield
+
+
+def site_of(mpan: str) -> int:
+    try:
+        return MeteringPoint.objects.values_list("site", flat=True).get(pk=mpan)
+    except MeteringPoint.DoesNotExist:
+        raise Refusal(f"MPAN {mpan} is not on the register.") from None
+
+
+def _open(ids: Collection[int], run: Run, role: Role) -> Desk:
+    sites = lock_sites(ids)
+    distributors = {site.distributor_id for site in sites}
+    for distributor_id in distributors:
+        run.actor.require(role, distributor_id)
+    desk = Desk(run)
+    policies = Policy.objects.select_related("distributor").in_bulk(distributors)
+    dossiers = {site.pk: Dossier(desk, site, policies[site.distributor_id]) for site in sites}
+    cases = Case.objects.filter(point__site__in=dossiers).select_related("point__contact", "assessment")
+    for case in cases.order_by("pk"):
+        dossiers[case.point.site_id].cases.append(case)
+    desk.dossiers = list(dossiers.values())
+    return desk
+
+
+def _finish(dossier: Dossier, refresh: bool) -> None:
+    if refresh and any(case.figures_on is None for case in dossier.in_state(*MIGRATED)):
+        figures.refresh(dossier)
+    if dossier.recorded:
+        for case in dossier.cases:
+            tariffs.propose(dossier, case)
+        correspondence.finish(dossier)
+    for mpan in dossier.recorded:
+        dossier.case(mpan).version += 1
+
+
+def _save(desk: Desk, before: dict[str, list[Any]]) -> None:
+    cases = [case for dossier in desk.dossiers for case in dossier.cases]
+    save_all([case for case in cases if _snapshot(case) != before.get(case.mpan)])
+    save_all(desk.changed_points)
+    save_all([contact for contact in desk.contacts.values() if str(contact)])
+    Contact.objects.filter(pk__in=[mpan for mpan, contact in desk.contacts.items() if not str(contact)]).delete()
+    for kind, mpans in desk.flags_to_clear.items():
+        Flag.objects.filter(case__in=mpans, kind=kind, cleared_at=None).update(cleared_at=desk.now)
+    for rows in desk.new_rows.values():
+        insert_all(rows)
+
+
+def _snapshot(case: models.Model) -> list[Any]:
+    return [case.__dict__[name] for name in _FIELDS]

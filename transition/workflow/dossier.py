@@ -1,0 +1,175 @@
+"""A locked site and its cases, and the rows waiting to be written with them."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from typing import Any, Concatenate, ParamSpec
+
+from django.db import models
+from django.db.models import Avg
+from django.db.models.functions import Coalesce
+from django_fsm import TransitionNotAllowed
+
+from customers.actors import Actor
+from customers.errors import Refusal
+from customers.models import Contact, MeteringPoint, ReadingBlock, Site, Upload
+from customers.readings.store import blocks_of
+from transition.models import Case, Event, Flag, Letter, Policy
+from transition.rules.bands import PUBLISHED_LIMITS, Basis, Limits
+from transition.rules.states import UNASSESSED, State
+
+P = ParamSpec("P")
+
+
+class Run:
+    """What one piece of work looks up once, however many batches it takes."""
+
+    def __init__(self, actor: Actor) -> None:
+        self.actor = actor
+        self._group_means: dict[str, int | None] = {}
+
+    @cached_property
+    def limits(self) -> Sequence[Limits]:
+        return PUBLISHED_LIMITS
+
+    def group_mean(self, distributor_id: str) -> int | None:
+        """The mean yearly kWh of the points that are banded by a consumption of their own."""
+        if distributor_id not in self._group_means:
+            group = MeteringPoint.objects.filter(
+                site__distributor=distributor_id,
+                domestic=False,
+                related=False,
+                final_demand=True,
+                case__mic_in_effect=None,
+            ).exclude(case__state=State.WITHDRAWN)
+            read = models.Case(
+                models.When(case__band_basis__in=[Basis.TWO_YEARS, Basis.ANNUALISED], then="case__annual_kwh")
+            )
+            mean = group.aggregate(kwh=Avg(Coalesce(read, "annual_kwh", output_field=models.BigIntegerField())))["kwh"]
+            self._group_means[distributor_id] = None if mean is None else round(mean)
+        return self._group_means[distributor_id]
+
+
+class Desk:
+    """One transaction's dossiers. What one of them needs is fetched for them all, in one query."""
+
+    def __init__(self, run: Run) -> None:
+        self.run, self.actor, self.now, self.today = run, run.actor, run.actor.now, run.actor.today
+        self.dossiers: list[Dossier] = []
+        self.new_rows: dict[type[models.Model], list[Any]] = defaultdict(list)
+        self.contacts: dict[str, Contact] = {}
+        self.changed_points: list[MeteringPoint] = []
+        self.flags_to_clear: dict[str, list[str]] = defaultdict(list)
+
+    def add(self, *rows: models.Model) -> None:
+        for row in rows:
+            self.new_rows[type(row)].append(row)
+
+    @cached_property
+    def blocks(self) -> dict[str, list[ReadingBlock]]:
+        return blocks_of(self._mpans)
+
+    @cached_property
+    def uploads(self) -> dict[int, dict[str, str]]:
+        """The name and hash of each file behind `blocks`."""
+        ids = {pk for blocks in self.blocks.values() for block in blocks for pk in block.uploads}
+        found = Upload.objects.only("name", "sha256").in_bulk(ids)
+        return {pk: {"name": upload.name, "sha256": upload.sha256} for pk, upload in found.items()}
+
+    @cached_property
+    def letters(self) -> dict[int, list[Letter]]:
+        """The letters written before this transaction, by site."""
+        found = defaultdict(list)
+        for letter in Letter.objects.filter(site__in=[d.site.pk for d in self.dossiers]).select_related("message"):
+            found[letter.site_id].append(letter)
+        return found
+
+    @cached_property
+    def open_flags(self) -> set[tuple[str, str]]:
+        return set(Flag.objects.filter(case__in=self._mpans, cleared_at=None).values_list("case", "kind"))
+
+    @property
+    def _mpans(self) -> list[str]:
+        return [case.mpan for dossier in self.dossiers for case in dossier.cases]
+
+
+@dataclass
+class Dossier:
+    """Points that share a connection are assessed and settled together, so the site is what is locked."""
+
+    desk: Desk
+    site: Site
+    policy: Policy
+    cases: list[Case] = field(default_factory=list)
+    new_letters: list[Letter] = field(default_factory=list)
+    #: The MPANs that have gained an event.
+    recorded: set[str] = field(default_factory=set)
+
+    @property
+    def today(self) -> date:
+        return self.desk.today
+
+    def case(self, mpan: str) -> Case:
+        return next(case for case in self.cases if case.mpan == mpan)
+
+    def in_state(self, *states: str) -> list[Case]:
+        return [case for case in self.cases if case.state in states]
+
+    def site_has_changed(self) -> None:
+        """Forecasts are worked out again when the door closes."""
+        for case in self.in_state(*UNASSESSED):
+            case.figures_on = None
+
+    def move(
+        self, case: Case, text: str, transition: Callable[Concatenate[Case, P], Any], *args: P.args, **kwargs: P.kwargs
+    ) -> None:
+        before = case.state
+        try:
+            transition(case, *args, **kwargs)
+        except TransitionNotAllowed:
+            raise cannot(case, transition) from None
+        self.record(case, transition.__name__, text, before)
+
+    def record(self, case: Case, action: str, text: str, from_state: str | None = None) -> None:
+        actor = self.desk.actor
+        self.recorded.add(case.mpan)
+        self.desk.add(
+            Event(
+                case_id=case.mpan,
+                at=self.desk.now,
+                by=actor.label,
+                user=actor.user,
+                action=action,
+                from_state=case.state if from_state is None else from_state,
+                to_state=case.state,
+                text=text,
+            )
+        )
+
+    def flag(self, case: Case, kind: Flag.Kind, text: str) -> None:
+        if (case.mpan, kind) not in self.desk.open_flags:
+            self.desk.open_flags.add((case.mpan, kind))
+            self.desk.add(Flag(case_id=case.mpan, kind=kind, text=text, raised_at=self.desk.now))
+
+    def clear_flags(self, cases: Collection[Case], *kinds: str) -> None:
+        for pair in self.desk.open_flags & {(case.mpan, kind) for case in cases for kind in kinds}:
+            self.desk.open_flags.remove(pair)
+            self.desk.flags_to_clear[pair[1]].append(pair[0])
+
+
+def cannot(case: Case, transition: Any) -> Refusal:
+    doing = next(iter(transition._django_fsm.transitions.values())).custom["doing"]
+    return Refusal(f"{case.mpan} is in the state '{State(case.state).label}', so it cannot {doing}.")
+
+
+def require_possible(case: Case, transition: Any) -> None:
+    if not transition._django_fsm.has_transition(case.state):
+        raise cannot(case, transition)
+
+
+def require_reason(reason: str, doing: str) -> str:
+    if not reason.strip():
+        raise Refusal(f"Give a reason for {doing}.")
+    return reason.strip()

@@ -1,0 +1,111 @@
+"""A site's recommendation, worked out from its stored readings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+import numpy as np
+
+from customers.models import ReadingBlock
+from customers.readings.series import MISSING, Series
+from customers.readings.slots import day_of, first_slot, month_slots
+from customers.readings.store import series_from
+from customers.terms import Voltage
+from customers.words import number
+from transition.models import Case, Flag
+from transition.rules.evidence import Evidence, PointReadings, weigh
+from transition.rules.outcome import Recommendation, Settings, recommend
+from transition.rules.review import ReviewReason, SiteFacts, review_reasons
+from transition.rules.states import DECIDED, MIGRATED, UNASSESSED, State
+from transition.workflow import tariffs
+from transition.workflow.dossier import Dossier
+
+
+@dataclass(frozen=True)
+class Figures:
+    evidence: Evidence
+    recommendation: Recommendation
+    reasons: list[ReviewReason]
+    #: Each migrated point's readings, by MPAN.
+    readings: dict[str, PointReadings]
+
+
+def work_out(
+    cases: Sequence[Case],
+    existing_mic: Decimal | None,
+    blocks: dict[str, list[ReadingBlock]],
+    settings: Settings,
+    today: date,
+) -> Figures:
+    """`cases` are all of one site's, and at least one has migrated. The others are left out (choice)."""
+    migrated = [case for case in cases if case.state in MIGRATED]
+    start = first_slot(min(case.migrated_on for case in migrated if case.migrated_on))
+    readings = {}
+    for case in migrated:
+        assert case.migrated_on and case.protected_until
+        held = blocks[case.mpan]
+        stop = max(start, month_slots(held[-1].month)[1]) if held else start
+        readings[case.mpan] = PointReadings(case.migrated_on, case.protected_until, series_from(held, start, stop))
+    evidence = weigh(list(readings.values()), today, settings.power_factor)
+    site = SiteFacts(
+        existing_mic,
+        Voltage.HV if any(case.point.voltage == Voltage.HV for case in migrated) else Voltage.LV,
+        domestic=any(case.point.domestic for case in migrated),
+        dates_differ=len({case.migrated_on for case in cases if case.state != State.WITHDRAWN}) > 1,
+    )
+    recommendation = recommend(evidence.peak.kva if evidence.peak else None, existing_mic, evidence.coverage, settings)
+    return Figures(evidence, recommendation, review_reasons(evidence, recommendation, site, settings), readings)
+
+
+def of(dossier: Dossier, settings: Settings | None = None) -> Figures:
+    settings = settings or dossier.policy.settings
+    return work_out(dossier.cases, dossier.site.existing_mic_kva, dossier.desk.blocks, settings, dossier.today)
+
+
+def refresh(dossier: Dossier) -> None:
+    """Bring forecasts up to date. A decision is never rewritten; it is flagged if it would now differ."""
+    if unassessed := dossier.in_state(*UNASSESSED):
+        figures = of(dossier)
+        for case in unassessed:
+            forecast(dossier, case, figures)
+    for case in dossier.in_state(*DECIDED):
+        if case.figures_on is None:
+            _compare(dossier, case)
+        case.figures_on = dossier.today
+
+
+def forecast(dossier: Dossier, case: Case, figures: Figures) -> None:
+    peak, recommended = figures.evidence.peak, figures.recommendation
+    advice = (recommended.outcome, recommended.mic_kva, figures.reasons)
+    if advice != (case.outcome, case.mic_kva, case.review_reasons):
+        case.version += 1
+    case.outcome, case.mic_kva, case.review_reasons = (recommended.outcome, recommended.mic_kva, list(figures.reasons))
+    case.peak_kva, case.peak_at = (peak.kva.shown, peak.at) if peak else (None, None)
+    case.coverage = float(figures.evidence.coverage)
+    case.last_reading_on = _last_reading(figures.readings[case.mpan].series)
+    case.figures_on = dossier.today
+    tariffs.follow_consumption(dossier, case)
+    tariffs.propose(dossier, case)
+
+
+def _last_reading(series: Series) -> date | None:
+    present = np.flatnonzero(series.active != MISSING)
+    return day_of(series.start + int(present[-1])) if len(present) else None
+
+
+def _compare(dossier: Dossier, case: Case) -> None:
+    decided = case.assessment
+    assert decided is not None
+    fresh = of(dossier, decided.settings).recommendation
+    known = [(decided.recommended_outcome, decided.recommended_mic_kva), (case.outcome, case.mic_kva)]
+    if (fresh.outcome, fresh.mic_kva) in known:
+        dossier.clear_flags([case], Flag.Kind.REVISED_READINGS)
+    else:
+        mic = f" with a MIC of {number(fresh.mic_kva)} kVA" if fresh.mic_kva else ""
+        text = (
+            f"On the readings now held the recommendation would be {fresh.outcome.replace('_', ' ')}{mic}. {fresh.why}"
+        )
+        if (case.mpan, Flag.Kind.REVISED_READINGS) not in dossier.desk.open_flags:
+            dossier.record(case, "readings_revised", text)
+        dossier.flag(case, Flag.Kind.REVISED_READINGS, text)

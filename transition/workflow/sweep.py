@@ -1,0 +1,100 @@
+"""The sweep does everything that is due up to now. It keeps no timers, so downtime loses nothing."""
+
+import logging
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date, timedelta
+
+from django.db import InterfaceError, OperationalError
+from django.db.models import Q, QuerySet
+
+from customers.actors import Actor
+from customers.bulk import batches
+from transition.models import Case, Flag
+from transition.rules.states import MIGRATED, UNASSESSED, State
+from transition.workflow import assessment, figures, migration, settlement
+from transition.workflow.door import BATCH, open_sites
+from transition.workflow.dossier import Dossier, Run
+
+log = logging.getLogger(__name__)
+
+SWEEP = Actor("Sweep")
+SET_ASIDE = "cases set aside"
+#: Coverage so far falls as days pass with no readings, so a forecast is redone this often.
+FORECAST_LIFE = timedelta(7)
+_OLD_FORECASTS_A_SWEEP = 2000
+
+Step = Callable[[Dossier], int]
+
+
+def sweep(actor: Actor = SWEEP) -> Counter[str]:
+    """Returns how many of each thing it did."""
+    done: Counter[str] = Counter()
+    run, failed = Run(actor), set[int]()
+    for name, cases, step in _work(actor.today):
+        for ids in batches(sorted(set(cases.values_list("point__site", flat=True)) - failed), BATCH):
+            done[name] += _attempt(ids, step, run, failed)
+    done[SET_ASIDE] = _set_aside(failed, actor)
+    return +done
+
+
+def refresh_figures(cases: QuerySet[Case], actor: Actor = SWEEP) -> None:
+    """Work out now the figures that the next sweep would."""
+    run, failed = Run(actor), set[int]()
+    stale = cases.filter(state__in=MIGRATED, figures_on=None)
+    for ids in batches(sorted(set(stale.values_list("point__site", flat=True))), BATCH):
+        _attempt(ids, _refresh, run, failed)
+    _set_aside(failed, actor)
+
+
+def _work(today: date) -> Iterator[tuple[str, QuerySet[Case], Step]]:
+    """Each query only finds candidates. Its step decides, once the site is locked."""
+    cases = Case.objects
+    ended = cases.filter(state=State.PROTECTED, protected_until__lt=today, provisional=False)
+    yield "cases fell due", ended, migration.fall_due
+    yield "MICs determined", cases.filter(state=State.AWAITING_CUSTOMER, reply_by__lt=today), settlement.lapse
+    changing = Q(state=State.MIC_SETTLED) | Q(state=State.AGGREGATED, mic_in_effect__isnull=False)
+    yield "tariffs changed", cases.filter(changing, effective_from__lte=today), settlement.take_effect
+    settled = (State.MIC_SETTLED, State.SITE_SPECIFIC)
+    late = cases.filter(state=State.ASSESSMENT_DUE, point__site__points__case__state__in=settled)
+    yield "points joined their site's MIC", late, assessment.join_site
+    yield "sites' figures worked out", cases.filter(state__in=MIGRATED, figures_on=None), _refresh
+    old = cases.filter(state__in=UNASSESSED, figures_on__lte=today - FORECAST_LIFE)
+    yield "sites' figures worked out", old[:_OLD_FORECASTS_A_SWEEP], _refresh
+
+
+def _refresh(dossier: Dossier) -> int:
+    figures.refresh(dossier)
+    return 1
+
+
+def _attempt(ids: Sequence[int], step: Step, run: Run, failed: set[int]) -> int:
+    """A batch that raises is halved, until the site at fault is alone."""
+    try:
+        with open_sites(ids, run) as dossiers:
+            for dossier in dossiers:
+                dossier.clear_flags(dossier.cases, Flag.Kind.SET_ASIDE)
+            return sum(map(step, dossiers))
+    except (OperationalError, InterfaceError):
+        # The database is at fault and not a case. The next sweep takes up the rest.
+        raise
+    except Exception:
+        if len(ids) == 1:
+            log.exception("Site %s is set aside.", ids[0])
+            failed.add(ids[0])
+            return 0
+    half = len(ids) // 2
+    return _attempt(ids[:half], step, run, failed) + _attempt(ids[half:], step, run, failed)
+
+
+def _set_aside(site_ids: set[int], actor: Actor) -> int:
+    """They are tried again at every sweep, and the flag clears when that works."""
+    text = "Part4 met an error while working on this case, and tries again at each sweep. The error is in its log."
+    count = 0
+    for ids in batches(site_ids, BATCH):
+        mpans = set(Case.objects.filter(point__site__in=ids).values_list("pk", flat=True))
+        flagged = Flag.objects.filter(case__in=mpans, kind=Flag.Kind.SET_ASIDE, cleared_at=None)
+        new = mpans - set(flagged.values_list("case", flat=True))
+        Flag.objects.bulk_create(Flag(case_id=m, kind=Flag.Kind.SET_ASIDE, text=text, raised_at=actor.now) for m in new)
+        count += len(mpans)
+    return count
