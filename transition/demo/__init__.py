@@ -1,0 +1,1 @@
+"""An invented portfolio, built through the real importers and workflow."""

@@ -1,0 +1,115 @@
+"""What Part4's commands share."""
+
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.db import OperationalError
+
+from customers.actors import COMMAND_LINE
+from customers.errors import Refusal
+from customers.files.export import Row, export
+from customers.files.problems import SHOWN, Findings
+from customers.imports import Import
+from customers.mpan import parse_mpan
+from customers.readings.options import Labels, Options, TimeBasis
+from transition.project.database import prepare_database
+
+T = TypeVar("T")
+
+
+class Part4Command(BaseCommand):
+    """Results go to standard output and notes to standard error. A refusal exits 1 with no traceback."""
+
+    requires_system_checks: list[str] = []
+    uses_database = True
+    _called_from_command_line = False
+    suppressed_base_arguments = {
+        "--version",
+        "--verbosity",
+        "--settings",
+        "--pythonpath",
+        "--traceback",
+        "--no-color",
+        "--force-color",
+    }
+
+    def execute(self, *args: Any, **options: Any) -> Any:
+        try:
+            if self.uses_database:
+                prepare_database()
+            return super().execute(*args, **options)
+        except Refusal as refusal:
+            message = str(refusal)
+        except OperationalError as error:
+            message = (
+                f"The database could not be used: {' '.join(str(error).split())}. "
+                "Work that was not finished was not saved."
+            )
+        if not self._called_from_command_line:
+            raise CommandError(message)
+        sys.exit(message)
+
+    def note(self, text: str) -> None:
+        self.stderr.write(text, style_func=str)
+
+    def show(self, findings: Findings) -> None:
+        for line in findings.notes[:SHOWN]:
+            self.note(line)
+        if len(findings.notes) > SHOWN:
+            self.note(f"...and {len(findings.notes) - SHOWN:,} more notes.")
+        for line in findings.first_problems():
+            self.note(f"Skipped {line}")
+
+    def put(self, headings: Sequence[str], rows: Sequence[Row], file_format: str, output: str | None = None) -> None:
+        data = export(headings, rows, file_format)
+        if output is None:
+            self.stdout.write(data.decode(), ending="")
+            return
+        try:
+            Path(output).write_bytes(data)
+        except OSError as error:
+            raise Refusal(f"{output} cannot be written ({error.strerror}).") from None
+
+
+class ImportCommand(Part4Command):
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--dry-run", action="store_true", help="Say what would change, and save nothing.")
+        parser.add_argument(
+            "--skip-bad-rows", action="store_true", help="Take the good rows of a file that has bad ones."
+        )
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        job = Import(COMMAND_LINE, options["dry_run"], options["skip_bad_rows"])
+        self.run(job, options)
+        self.show(job.findings)
+        self.stdout.write(job.summary)
+
+    def run(self, job: Import, options: dict[str, Any]) -> None:
+        raise NotImplementedError
+
+
+def parsed(flag: str, text: str | None, parse: Callable[[str], T]) -> T | None:
+    try:
+        return None if text is None else parse(text)
+    except ValueError as error:
+        raise Refusal(f"{flag}: {error}.") from None
+
+
+def add_reading_arguments(parser: CommandParser) -> None:
+    parser.add_argument("files", nargs="+", metavar="FILE")
+    parser.add_argument("--mpan", help="Whose readings they are, where the file does not say.")
+    parser.add_argument("--time-basis", choices=[basis.value for basis in TimeBasis])
+    parser.add_argument(
+        "--labels", choices=[end.value for end in Labels], help="Which end of its half hour a time names."
+    )
+
+
+def reading_options(options: dict[str, Any]) -> Options:
+    return Options(
+        parsed("--mpan", options["mpan"], parse_mpan),
+        parsed("--time-basis", options["time_basis"], TimeBasis),
+        parsed("--labels", options["labels"], Labels),
+    )

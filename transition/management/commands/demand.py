@@ -1,0 +1,37 @@
+from dataclasses import asdict, fields
+from typing import Any
+
+from django.core.management.base import CommandParser
+
+from customers.files.problems import Findings
+from customers.files.source import Source
+from customers.readings.summary import PointSummary, summarise
+from customers.words import moment
+from transition.management.base import Part4Command, add_reading_arguments, reading_options
+
+
+class Command(Part4Command):
+    help = "Gives each MPAN's peak straight from readings files. It needs no set-up and stores nothing."
+    uses_database = False
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        add_reading_arguments(parser)
+        parser.add_argument("--format", choices=["table", "csv", "json"], default="table")
+        parser.add_argument(
+            "--skip-bad-rows", action="store_true", help="Take the good rows of a file that has bad ones."
+        )
+        parser.add_argument("--dry-run", action="store_true", help="Has no effect, as nothing is ever saved.")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        findings = Findings()
+        points = summarise([Source.at(path) for path in options["files"]], reading_options(options), findings)
+        if not options["skip_bad_rows"]:
+            findings.refuse_if_bad()
+        self.show(findings)
+        if options["format"] != "table":
+            self.put([field.name for field in fields(PointSummary)], list(map(asdict, points)), options["format"])
+            return
+        self.stdout.write(f"{'MPAN':<13}  {'Half hours':>10}  {'kWh':>15}  {'Peak kVA':>9}  Peak began (UK time)")
+        for point in points:
+            peak = f"{point.peak_kva:>9}  {moment(point.peak_at)}" if point.peak_at else f"{'none':>9}"
+            self.stdout.write(f"{point.mpan}  {point.half_hours:>10,}  {point.kwh:>15,}  {peak}")

@@ -1,0 +1,35 @@
+"""The web server that `serve` and `demo` run."""
+
+import os
+import signal
+import sys
+
+from django.conf import settings
+from django.core.wsgi import get_wsgi_application
+from waitress import create_server
+
+from customers.errors import Refusal
+
+
+class Server:
+    def __init__(self, host: str, port: int) -> None:
+        """Takes the port at once, so that a clash is reported before any long work."""
+        if not 0 <= port <= 65535:
+            raise Refusal("--port is from 0 to 65535.")
+        try:
+            self._server = create_server(get_wsgi_application(), host=host, port=port, threads=8, ident="Part4")
+        except (OSError, ValueError) as error:
+            why = getattr(error, "strerror", None) or error
+            raise Refusal(f"Part4 cannot listen on {host}, port {port} ({why}). Choose another with --port.") from None
+        self.address = f"http://{host}:{getattr(self._server, 'effective_port', port)}/"
+
+    def run(self) -> None:
+        if not settings.REDIS_URL:
+            from transition.project.embedded import start_worker_and_beat
+
+            start_worker_and_beat()
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        self._server.run()
+        # Python would wait for the worker's threads. Their work is safe to cut off, so leave now.
+        sys.stdout.flush()
+        os._exit(0)

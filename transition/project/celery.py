@@ -1,0 +1,30 @@
+"""The Celery app: `celery -A transition.project worker`, and `celery -A transition.project beat`."""
+
+import os
+
+from celery import Celery
+from django.conf import settings
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "transition.project.settings")
+
+
+def _every(seconds: int, task: str) -> dict[str, object]:
+    # A tick that has waited is dropped, as the next one does the same work.
+    return {"task": task, "schedule": seconds, "options": {"expires": max(seconds, 10)}}
+
+
+app = Celery("part4", include=["transition.tasks"])
+app.conf.update(
+    broker_url=settings.REDIS_URL or "memory://",
+    broker_connection_retry_on_startup=True,
+    broker_connection_max_retries=None,
+    task_ignore_result=True,
+    worker_prefetch_multiplier=1,
+    worker_hijack_root_logger=False,
+    # The schedule is fixed intervals, so beat needs no file and any number of beats may run.
+    beat_scheduler="celery.beat:Scheduler",
+    beat_schedule={
+        "sweep": _every(settings.SWEEP_SECONDS, "transition.tasks.sweep"),
+        "send": _every(min(settings.SWEEP_SECONDS, 10), "transition.tasks.send"),
+    },
+)

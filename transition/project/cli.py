@@ -1,0 +1,45 @@
+"""The `part4` command."""
+
+import os
+import sys
+
+import django
+from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import execute_from_command_line
+
+from customers.errors import Refusal
+
+#: Django's own commands that need the tables, and those that need only somewhere to put them.
+_USE_TABLES = {
+    "changepassword",
+    "clearsessions",
+    "createsuperuser",
+    "dbshell",
+    "dumpdata",
+    "loaddata",
+    "runserver",
+    "shell",
+}
+_USE_FOLDER = {"makemigrations", "migrate", "showmigrations", "sqlmigrate"}
+
+
+def main() -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "transition.project.settings")
+    command = sys.argv[1] if len(sys.argv) > 1 else "help"
+    try:
+        if command == "demo" and not {"-h", "--help"} & set(sys.argv):
+            from transition.project.demo_folder import use_demo_folder
+
+            use_demo_folder()
+        settings.INSTALLED_APPS  # noqa: B018
+        if command in _USE_TABLES | _USE_FOLDER:
+            django.setup()
+            from transition.project.database import make_data_dir, prepare_database
+
+            (prepare_database if command in _USE_TABLES else make_data_dir)()
+        execute_from_command_line(sys.argv)
+    except (Refusal, ImproperlyConfigured) as refusal:
+        sys.exit(str(refusal))
+    except KeyboardInterrupt:
+        sys.exit(130)

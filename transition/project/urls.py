@@ -1,0 +1,10 @@
+from allauth.account import views as account
+from django.urls import include, path
+
+urlpatterns = [
+    path("", include("transition.staff.urls")),
+    path("accounts/login/", account.login, name="account_login"),
+    path("accounts/logout/", account.logout, name="account_logout"),
+    path("accounts/inactive/", account.account_inactive, name="account_inactive"),
+    path("accounts/password/change/", account.password_change, name="account_change_password"),
+]

@@ -1,0 +1,1 @@
+"""Reading cases for people: lists, sentences and figures. Nothing here changes anything."""

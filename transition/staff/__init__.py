@@ -1,0 +1,1 @@
+"""Pages for a distributor's staff."""

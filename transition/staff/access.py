@@ -1,0 +1,51 @@
+"""What the signed-in member of staff may see. Another organisation's record is a 404."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404
+
+from customers.actors import Actor
+from customers.models import Role, User
+from transition.models import Case
+
+View = Callable[..., HttpResponseBase]
+
+
+class StaffRequest(HttpRequest):
+    user: User
+    actor: Actor
+    #: The distributors at which they hold the view's role.
+    distributors: list[str]
+
+
+def staff(role: Role = Role.VIEWER) -> Callable[[View], View]:
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def guarded(request: StaffRequest, **kwargs: Any) -> HttpResponseBase:
+            user = request.user
+            if not (user.roles or user.is_superuser):
+                raise Http404
+            request.actor, request.distributors = Actor.person(user), user.distributor_ids(role)
+            if not (request.distributors or user.is_superuser):
+                raise PermissionDenied(f"This needs the {role.label.lower()} role.")
+            return view(request, **kwargs)
+
+        return guarded
+
+    return decorate
+
+
+def visible_cases(request: StaffRequest) -> QuerySet[Case]:
+    cases: QuerySet[Case] = Case.objects.filter(distributor__in=request.distributors)
+    return cases
+
+
+def case_or_404(request: StaffRequest, mpan: str) -> Case:
+    related = ("point__site", "point__contact", "point__supplier", "distributor__policy", "assessment", "owner")
+    return get_object_or_404(visible_cases(request).select_related(*related), pk=mpan)

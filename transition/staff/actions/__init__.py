@@ -1,0 +1,30 @@
+"""Each thing that staff can do to a case, as a form."""
+
+from customers.actors import Actor
+from transition.models import Case
+from transition.staff.actions import deciding, recording, settling
+from transition.staff.actions.base import Action
+
+#: In the order in which a page offers them.
+ACTIONS: dict[str, type[Action]] = {
+    action.slug: action
+    for action in (
+        deciding.Confirm,
+        settling.Accept,
+        settling.RecordReply,
+        deciding.Revise,
+        settling.Determine,
+        recording.RecordDetails,
+        recording.RecordNotice,
+        recording.RecordMigration,
+        recording.NewOccupier,
+        recording.CorrectMigration,
+        recording.RecordReversal,
+        deciding.Reopen,
+        deciding.Withdraw,
+    )
+}
+
+
+def open_to(actor: Actor, case: Case) -> list[type[Action]]:
+    return [a for a in ACTIONS.values() if a.is_open(case) and actor.holds(a.role, case.distributor_id)]

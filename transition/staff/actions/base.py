@@ -1,0 +1,36 @@
+from typing import Any, ClassVar
+
+from django import forms
+
+from customers.actors import Actor
+from customers.models import Role
+from transition.models import Case
+
+
+class Action(forms.Form):
+    slug: ClassVar[str]
+    title: ClassVar[str]
+    explanation: ClassVar[str] = ""
+    done: ClassVar[str]
+    states: ClassVar[tuple[str, ...]]
+    #: The states in which this is the natural next step.
+    main_in: ClassVar[tuple[str, ...]] = ()
+    role: ClassVar[Role] = Role.OFFICER
+    #: So that a template can name the class without making a form of it.
+    do_not_call_in_templates = True
+
+    version = forms.IntegerField(widget=forms.HiddenInput)
+
+    def __init__(self, case: Case, actor: Actor, data: Any = None, files: Any = None) -> None:
+        self.case, self.actor = case, actor
+        super().__init__(data, files, initial={"version": case.version, **self.starting_values()})
+
+    @classmethod
+    def is_open(cls, case: Case) -> bool:
+        return case.state in cls.states
+
+    def starting_values(self) -> dict[str, Any]:
+        return {}
+
+    def perform(self, values: dict[str, Any]) -> None:
+        raise NotImplementedError

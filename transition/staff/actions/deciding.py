@@ -1,0 +1,76 @@
+"""Deciding a case, and undoing a decision."""
+
+from typing import Any, ClassVar
+
+from django import forms
+
+from customers.models import Role
+from transition.rules.outcome import Outcome
+from transition.rules.states import DECIDED, OPEN, State
+from transition.staff.actions.base import Action
+from transition.web.forms import long_text, mic_field
+from transition.workflow import assessment, withdrawal
+from transition.workflow.assessment import Decision
+
+
+class Confirm(Action):
+    slug, title, done = ("confirm", "Confirm the outcome", "The outcome is confirmed, and the notice is queued.")
+    explanation = "This freezes the figures and queues the customer's notice (Clause 19.16)."
+    states: ClassVar[tuple[str, ...]] = (State.ASSESSMENT_DUE,)
+    main_in: ClassVar[tuple[str, ...]] = states
+
+    outcome = forms.ChoiceField(
+        choices=[
+            (Outcome.SITE_SPECIFIC.value, "Site specific, with a MIC"),
+            (Outcome.AGGREGATED.value, "Stays aggregated"),
+        ],
+        widget=forms.RadioSelect,
+        error_messages={"required": "Choose an outcome."},
+    )
+    mic_kva = mic_field(required=False, help_text="For a site-specific outcome only.")
+    reason = long_text(
+        "Reason", required=False, help_text="Needed if it has review reasons, or you depart from the recommendation."
+    )
+
+    def starting_values(self) -> dict[str, Any]:
+        return {"outcome": self.case.outcome, "mic_kva": self.case.mic_kva and f"{self.case.mic_kva.normalize():f}"}
+
+    def decision(self, values: dict[str, Any]) -> Decision:
+        outcome = Outcome(values["outcome"])
+        return Decision(outcome, values["mic_kva"] if outcome == Outcome.SITE_SPECIFIC else None, values["reason"])
+
+    def perform(self, values: dict[str, Any]) -> None:
+        assessment.confirm_case(self.case.mpan, self.actor, self.decision(values))
+
+
+class Revise(Confirm):
+    slug, title, done = "revise", "Revise the proposal", "It is revised, and a new notice is queued."
+    explanation = "The customer gets a new notice, and a new date to reply by."
+    states, main_in = (State.DISPUTED,), ()
+
+    reason = long_text("Reason")
+
+    def perform(self, values: dict[str, Any]) -> None:
+        assessment.revise(self.case.mpan, self.actor, self.decision(values))
+
+
+class Reopen(Action):
+    slug, title, done = "reopen", "Reopen the case", "The case is reopened."
+    explanation = "A tariff in effect runs on until a new decision replaces it. The site's other points reopen too."
+    states, role = (*DECIDED, State.WITHDRAWN), Role.SUPERVISOR
+
+    reason = long_text("Reason")
+
+    def perform(self, values: dict[str, Any]) -> None:
+        withdrawal.reopen(self.case.mpan, self.actor, values["reason"])
+
+
+class Withdraw(Action):
+    slug, title, done = "withdraw", "Withdraw the case", "The case is withdrawn."
+    explanation = "For a point that Part 4 does not cover, or that is disconnected. Only a supervisor can undo this."
+    states = OPEN
+
+    reason = long_text("Reason")
+
+    def perform(self, values: dict[str, Any]) -> None:
+        withdrawal.withdraw_case(self.case.mpan, self.actor, values["reason"])

@@ -1,0 +1,108 @@
+"""Recording what has happened at a Metering Point."""
+
+from typing import Any
+
+from django import forms
+
+from customers.contacts import Details
+from customers.models import Role
+from transition.letters.addressing import contact_of
+from transition.rules.breaches import NOTICE_ITEMS
+from transition.rules.states import MIGRATED, UNASSESSED, UNMIGRATED, State
+from transition.staff.actions.base import Action
+from transition.web.forms import ContactFields, DayField, long_text
+from transition.workflow import migration, occupier, preparation
+
+
+class RecordDetails(ContactFields, Action):
+    slug, title, done = "details", "Record the customer's details", "The details are recorded."
+    explanation = "The supplier owes these under Clauses 19.13 and 19.14. Letters not yet sent will use them."
+    states, main_in = (*UNMIGRATED, *MIGRATED), (State.IDENTIFIED,)
+
+    planned_on = DayField(label="Planned migration date", required=False)
+
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        if self.case.migrated_on:
+            del self.fields["planned_on"]
+
+    def starting_values(self) -> dict[str, Any]:
+        return {
+            **self.initial_from(Details.of(contact_of(self.case.point))),
+            "planned_on": self.case.planned_migration_on,
+        }
+
+    def perform(self, values: dict[str, Any]) -> None:
+        preparation.record_details(self.case.mpan, self.actor, self.details, values.get("planned_on"))
+
+
+class RecordNotice(Action):
+    slug, title, done = "notice", "Record the supplier's notice", "The supplier's notice is recorded."
+    explanation = "Clause 19.15 has the supplier write to the customer before the migration, with five items."
+    states, main_in = (*UNMIGRATED, *MIGRATED), (State.INITIATED,)
+
+    sent_on = DayField(label="Date sent")
+    items = forms.MultipleChoiceField(
+        label="What it held",
+        choices=[(item, f"{item}: {meaning}") for item, meaning in NOTICE_ITEMS.items()],
+        widget=forms.CheckboxSelectMultiple,
+    )
+
+    def starting_values(self) -> dict[str, Any]:
+        return {"sent_on": self.case.supplier_notice_on, "items": list(self.case.supplier_notice_items)}
+
+    def perform(self, values: dict[str, Any]) -> None:
+        preparation.record_supplier_notice(self.case.mpan, self.actor, values["sent_on"], "".join(values["items"]))
+
+
+class RecordMigration(Action):
+    slug, title, done = ("migrate", "Record the migration", "The migration is recorded, and the site is protected.")
+    explanation = "Anything that the supplier still owes is recorded as its breach. It never delays protection."
+    states, main_in = UNMIGRATED, (State.CUSTOMER_NOTIFIED,)
+
+    on = DayField(label="Migration date")
+
+    def perform(self, values: dict[str, Any]) -> None:
+        migration.record_migration(self.case.mpan, self.actor, values["on"])
+
+
+class RecordReversal(Action):
+    slug, title, done = "reverse", "Record a reverse migration", "The reverse migration is recorded."
+    explanation = (
+        "The case starts again, and its next migration starts a new clock. On a final case it is only recorded."
+    )
+    states = MIGRATED
+
+    on = DayField(label="Reverse migration date")
+
+    def perform(self, values: dict[str, Any]) -> None:
+        migration.record_reversal(self.case.mpan, self.actor, values["on"])
+
+
+class CorrectMigration(Action):
+    slug, title, done = "correct", "Correct the migration date", "The migration date is corrected."
+    explanation = "Its deadlines and its evidence period move with it."
+    states, role = UNASSESSED, Role.SUPERVISOR
+
+    on = DayField(label="Migration date")
+    reason = long_text("Reason")
+
+    def starting_values(self) -> dict[str, Any]:
+        return {"on": self.case.migrated_on}
+
+    def perform(self, values: dict[str, Any]) -> None:
+        migration.correct_migration(self.case.mpan, self.actor, values["on"], values["reason"])
+
+
+class NewOccupier(ContactFields, Action):
+    slug, title, done = "occupier", "Record a new occupier", "The new occupier is recorded."
+    explanation = (
+        "The old contact is removed, and an open proposal is sent again. With no details, it goes to the site."
+    )
+    states = tuple(State)
+    field_order = ["on"]
+
+    on = DayField(label="Date of the change")
+
+    def perform(self, values: dict[str, Any]) -> None:
+        occupier.record_new_occupier(self.case.mpan, self.actor, values["on"], self.details)

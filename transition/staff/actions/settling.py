@@ -1,0 +1,59 @@
+"""Settling a MIC with the customer."""
+
+from typing import Any
+
+from django import forms
+
+from customers.models import Role
+from transition.models import Case, Reply
+from transition.rules.states import State
+from transition.staff.actions.base import Action
+from transition.web.forms import long_text, mic_field
+from transition.workflow import settlement
+from transition.workflow.settlement import Answer
+
+
+class RecordReply(Action):
+    slug, title, done = "reply", "Record the customer's reply", "The reply is recorded."
+    explanation = "An objection, or another figure, holds the case until it is resolved."
+    states, main_in = (State.AWAITING_CUSTOMER, State.DISPUTED, State.MIC_SETTLED), (State.AWAITING_CUSTOMER,)
+
+    kind = forms.ChoiceField(label="The customer", choices=Reply.Kind.choices[:3], widget=forms.RadioSelect)
+    mic_kva = mic_field("Their figure in kVA", required=False, help_text="If they propose another MIC.")
+    via = forms.ChoiceField(label="The reply came by", choices=Reply.Via.choices[:3], widget=forms.RadioSelect)
+    name = forms.CharField(label="Who replied", max_length=200, required=False)
+    words = long_text("What they said", required=False)
+
+    def perform(self, values: dict[str, Any]) -> None:
+        answer = Answer(
+            Reply.Kind(values["kind"]), Reply.Via(values["via"]), values["mic_kva"], values["name"], values["words"]
+        )
+        settlement.record_reply(self.case.mpan, self.actor, answer)
+
+
+class Accept(Action):
+    slug, title, done = "accept", "Accept the customer's figure", "The MIC is agreed."
+    explanation = "The MIC is settled as agreed, and the customer gets a confirmation."
+    states = main_in = (State.DISPUTED,)
+
+    @classmethod
+    def is_open(cls, case: Case) -> bool:
+        return super().is_open(case) and case.customer_mic_kva is not None
+
+    def perform(self, values: dict[str, Any]) -> None:
+        settlement.accept_proposal(self.case.mpan, self.actor)
+
+
+class Determine(Action):
+    slug, title, done = "determine", "Determine the MIC", "The MIC is determined, and a letter is queued."
+    explanation = "This settles the MIC without the customer's agreement (para 183). They are told."
+    states, role = (State.DISPUTED,), Role.SUPERVISOR
+
+    mic_kva = mic_field()
+    reason = long_text("Reason")
+
+    def starting_values(self) -> dict[str, Any]:
+        return {"mic_kva": self.case.mic_kva and f"{self.case.mic_kva.normalize():f}"}
+
+    def perform(self, values: dict[str, Any]) -> None:
+        settlement.determine(self.case.mpan, self.actor, values["mic_kva"], values["reason"])

@@ -1,0 +1,47 @@
+"""How forms look, and the fields that many of them use."""
+
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.forms.renderers import TemplatesSetting
+
+from customers.contacts import Details
+from customers.files.dates import EARLIEST, LATEST
+
+
+class Renderer(TemplatesSetting):
+    form_template_name = "parts/form.html"
+    field_template_name = "parts/field.html"
+
+
+class DayField(forms.DateField):
+    widget = forms.DateInput({"type": "date"}, "%Y-%m-%d")
+
+    def validate(self, value: Any) -> None:
+        super().validate(value)
+        if value and not EARLIEST <= value <= LATEST:
+            raise forms.ValidationError(f"Enter a date between {EARLIEST.year} and {LATEST.year}.")
+
+
+def mic_field(label: str = "MIC in kVA", **options: Any) -> forms.DecimalField:
+    return forms.DecimalField(label=label, min_value=Decimal(1), max_digits=8, decimal_places=2, **options)
+
+
+def long_text(label: str, **options: Any) -> forms.CharField:
+    return forms.CharField(label=label, max_length=2000, widget=forms.Textarea({"rows": 3}), **options)
+
+
+class ContactFields(forms.Form):
+    contact_name = forms.CharField(max_length=200, required=False)
+    contact_email = forms.EmailField(max_length=254, required=False)
+    contact_phone = forms.CharField(max_length=40, required=False, widget=forms.TelInput)
+    contact_address = forms.CharField(max_length=300, required=False, help_text="If letters should not go to the site.")
+
+    @property
+    def details(self) -> Details:
+        return Details(*(" ".join(part.split()) for part in Details.in_row(self.cleaned_data)))
+
+    @staticmethod
+    def initial_from(details: Details) -> dict[str, Any]:
+        return {f"contact_{name}": value for name, value in details._asdict().items()}
