@@ -1,0 +1,157 @@
+"""The standing cast, and short ways to bring a case to a state through the real workflow."""
+
+from datetime import date, datetime, time, timedelta
+from io import StringIO
+from itertools import count
+
+import numpy as np
+from django.core.management import call_command
+from django.test import Client
+from django.utils import timezone
+
+from customers.actors import COMMAND_LINE, Actor
+from customers.files.source import Source
+from customers.imports import Import
+from customers.models import Membership, Role, Upload, User
+from customers.readings.series import Series
+from customers.readings.slots import first_slot
+from customers.words import UK
+from notifications import outbox
+from notifications.models import Message
+from tests.support.files import mpan, write_rows
+from transition.models import Case, Letter, Reply
+from transition.workflow import assessment, post, settlement
+from transition.workflow.distributors import set_up
+from transition.workflow.readings_import import take_readings
+from transition.workflow.register_import import import_register
+from transition.workflow.sweep import SET_ASIDE, sweep
+
+MIGRATED = date(2025, 11, 3)
+DETAILS = {"email": "connections@example.com", "phone": "01632 960000", "address": "1 Example Square, ZZ1 1AA"}
+PASSWORD = "a long test password"
+
+
+class World:
+    def __init__(self, folder, traveller=None):
+        self.folder, self._traveller, self._numbers = folder, traveller, count(1)
+        set_up("22", {"name": "Example Networks", **DETAILS}, COMMAND_LINE)
+        set_up("23", {"name": "Other Networks", **DETAILS}, COMMAND_LINE)
+        self.viewer = self.person("viewer", Role.VIEWER)
+        self.officer = self.person("officer", Role.OFFICER)
+        self.supervisor = self.person("supervisor", Role.SUPERVISOR)
+        self.administrator = self.person("administrator", Role.ADMINISTRATOR)
+        self.outsider = self.person("outsider", Role.ADMINISTRATOR, "23")
+
+    def person(self, name, role, distributor="22"):
+        user = User.objects.create_user(name, f"{name}@example.com", PASSWORD)
+        Membership.objects.create(user=user, distributor_id=distributor, role=role)
+        return Actor.person(user)
+
+    def client(self, actor):
+        client = Client(SERVER_NAME="localhost")
+        client.force_login(actor.user)
+        return client
+
+    @property
+    def today(self):
+        return timezone.localdate()
+
+    def go_to(self, day, hour=10):
+        self._traveller.move_to(datetime.combine(day, time(hour), UK).timestamp())
+
+    def wait(self, **span):
+        self._traveller.shift(timedelta(**span))
+
+    def command(self, *args):
+        out = StringIO()
+        call_command(*map(str, args), stdout=out, stderr=StringIO())
+        return out.getvalue()
+
+    def register(self, *rows, **options):
+        job = Import(COMMAND_LINE, **options)
+        import_register(Source.at(write_rows(self.folder / "register.csv", rows)), job)
+        return job
+
+    def update(self, point, **cells):
+        self.register({"mpan": point, **cells})
+        return self.case(point)
+
+    def add(self, kva=None, **cells):
+        """A point that migrated on 3 November 2025, with a year of readings if `kva` is given."""
+        n = next(self._numbers)
+        row = {
+            "mpan": mpan(n),
+            "site_address": f"{n} Example Road, Exampleton",
+            "postcode": "ZZ2 2BB",
+            "meter_serial": f"EX{n:05}",
+            "supplier": "EXAA",
+            "migration_date": MIGRATED,
+            "contact_email": f"site{n}@example.com",
+            **cells,
+        }
+        self.register(row)
+        if kva is not None:
+            self.readings(row["mpan"], kva, row["migration_date"] or MIGRATED)
+        return row["mpan"]
+
+    def readings(self, point, kva, first=MIGRATED, days=365, estimated=False, peaks=2):
+        """10 kVA throughout, but for `peaks` half hours at `kva` from noon on the first day."""
+        series = Series.empty(first_slot(first), first_slot(first + timedelta(days)))
+        series.values[0], series.values[1] = 5000, 0
+        series.values[0, 24 : 24 + peaks] = round(kva * 500)
+        series.estimated[:] = np.logical_and(estimated, series.values >= 0)
+        upload = Upload.objects.create(kind="readings", name="year.csv", size=1, sha256="ab" * 32, at=timezone.now())
+        take_readings([(point, series)], upload, Import(COMMAND_LINE))
+
+    def case(self, point):
+        return Case.objects.get(pk=point)
+
+    def state(self, point):
+        return self.case(point).state
+
+    def sweep(self):
+        done = sweep()
+        assert SET_ASIDE not in done
+        return done
+
+    def letters(self, point):
+        found = Letter.objects.filter(mpans__contains=point).select_related("message")
+        return list(found.order_by("message__created_at"))
+
+    def post_letters(self):
+        for pk in Message.objects.filter(outbox.to_print()).values_list("pk", flat=True):
+            post.print_letter(pk, COMMAND_LINE)
+            post.mark_posted([pk], COMMAND_LINE, self.today)
+
+    def confirm(self, point, actor=None, **decision):
+        assessment.confirm_case(point, actor or self.officer, assessment.Decision(**decision))
+
+    def reply(self, point, kind, mic_kva=None):
+        settlement.record_reply(point, self.officer, settlement.Answer(Reply.Kind(kind), Reply.Via.PHONE, mic_kva))
+
+    def due(self, kva=85, **cells):
+        point = self.add(kva, **cells)
+        self.sweep()
+        return point
+
+    def assessed(self, kva=85, **cells):
+        point = self.due(kva, **cells)
+        self.confirm(point)
+        return point
+
+    def told(self, kva=85, **cells):
+        """Awaiting the customer, or aggregated, with its notice posted."""
+        point = self.assessed(kva, **{**cells, "contact_email": ""} if outbox.has_mail_server() else cells)
+        self.post_letters()
+        return point
+
+    def settled(self, kva=85, **cells):
+        point = self.told(kva, **cells)
+        self.reply(point, "agrees")
+        return point
+
+    def site_specific(self, kva=85, **cells):
+        point = self.settled(kva, **cells)
+        self.go_to(self.case(point).effective_from)
+        self.sweep()
+        return point

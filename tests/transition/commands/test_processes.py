@@ -1,0 +1,59 @@
+"""The commands as separate processes, on a machine with no PostgreSQL or Redis."""
+
+import json
+import subprocess
+import sys
+import sysconfig
+import venv
+from collections import Counter
+from pathlib import Path
+
+import pytest
+
+from tests.support.files import EXAMPLES, ROOT
+from tests.support.install import fetch, wait_until
+from transition.rules.states import State
+
+pytestmark = pytest.mark.once
+
+
+def test_demand_needs_no_set_up_and_stores_nothing(install):
+    (point,) = json.loads(install.run("demand", EXAMPLES / "readings.csv", "--format", "json").stdout)
+    assert (point["mpan"], point["half_hours"]) == ("2299000000018", 61 * 48 + 2)
+    assert list(install.folder.iterdir()) == []
+
+
+def test_a_refusal_exits_1_with_a_plain_sentence(install, tmp_path):
+    (tmp_path / "page.csv").write_text("<!DOCTYPE html><html></html>")
+    done = install.run("demand", "page.csv", code=1)
+    assert (done.stdout, done.stderr) == (
+        "",
+        "page.csv: this is a web page, not a table; export the data as CSV or xlsx.\n",
+    )
+
+
+def test_serve_runs_the_sweep_in_its_own_process(install):
+    install.set_up()
+    install.env["PART4_SWEEP_SECONDS"] = "1"
+    assert b"Sign in" in fetch(install.serve("serve")).read()
+    install.run("import_register", EXAMPLES / "register.csv")
+    wait_until(lambda: install.cases()["2299000000027"]["state"] != "protected", "beat to run the sweep")
+    assert "holds data that is not the demo's" in install.run("demo", "--no-serve", code=1).stderr
+
+
+def test_the_demo_runs_from_a_wheel_outside_the_checkout(install, tmp_path):
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
+    venv.create(tmp_path / "env")
+    python = tmp_path / "env/bin/python"
+    pip = [sys.executable, "-m", "pip", "--python", python, "install", "-q", "--no-deps", "--no-index"]
+    subprocess.run([*pip, *tmp_path.glob("*.whl")], check=True)
+    # The libraries are borrowed from this environment, which does not hold Part4 itself.
+    (next(Path(tmp_path, "env/lib").glob("*/site-packages")) / "libraries.pth").write_text(
+        sysconfig.get_path("purelib")
+    )
+    install.command = [str(tmp_path / "env/bin/part4")]
+
+    address = install.serve("demo", "--points", 40)
+    assert b"invented" in fetch(address).read()
+    assert b"--navy" in fetch(f"{address}static/part4/base.css").read()
+    assert set(Counter(case["state"] for case in install.cases().values())) == set(State)

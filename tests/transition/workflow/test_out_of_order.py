@@ -1,0 +1,107 @@
+from datetime import date
+from decimal import Decimal
+
+import pytest
+
+from customers.errors import Refusal
+from transition.rules.outcome import Outcome
+from transition.workflow import delivery, migration, withdrawal
+
+
+def test_a_reverse_migration_starts_the_case_again(world):
+    point = world.assessed()
+    migration.record_reversal(point, world.officer, world.today)
+    case = world.case(point)
+    assert (case.state, case.migrated_on, case.outcome, case.tariff) == ("identified", None, "", "")
+    assert world.letters(point)[0].message.status == "cancelled"
+
+
+def test_a_reverse_migration_on_a_final_case_is_recorded_and_flagged(world):
+    point = world.told(40)
+    case = world.update(point, reverse_migration_date=world.today)
+    assert (case.state, case.flags.get().kind) == ("aggregated", "fact_on_final")
+    withdrawal.reopen(point, world.supervisor, "It has gone back")
+    assert world.state(point) == "identified"
+
+
+def test_a_new_occupier_gets_the_proposal_again_with_a_new_date(world):
+    point = world.told(contact_name="Old occupier")
+    world.go_to(date(2027, 1, 11))
+    case = world.update(point, change_of_occupier_date="08/01/2027", contact_email="new@example.com")
+    assert (case.state, case.reply_by, case.point.contact.name) == ("assessed", None, "")
+    assert case.notice.message.to_email == "new@example.com"
+    world.post_letters()
+    assert world.case(point).reply_by == date(2027, 2, 8)
+    assert world.update(point, change_of_occupier_date="08/01/2027").state == "awaiting_customer"
+
+
+def test_with_no_new_contact_the_old_occupier_is_not_written_to(world):
+    message = world.update(world.assessed(), change_of_occupier_date="20/12/2026").notice.message
+    assert (message.channel, message.to_name, message.to_email) == ("post", "The Occupier", "")
+
+
+@pytest.mark.parametrize("kva", [40, 85])
+def test_a_notice_that_comes_back_stops_the_clock_and_goes_another_way(world, kva):
+    point = world.told(kva, contact_email="", contact_address="PO Box 1, ZZ9 9ZZ")
+    delivery.record_return(world.case(point).notice_id, world.officer, "Gone away")
+    world.go_to(date(2027, 3, 1))
+    world.sweep()
+    case = world.case(point)
+    assert (case.state, case.notice.message.to_address) == ("assessed", "1 Example Road, Exampleton, ZZ2 2BB")
+    assert case.flags.filter(cleared_at=None).count() == 1
+    world.post_letters()
+    assert not case.flags.filter(cleared_at=None).exists()
+
+
+@pytest.mark.parametrize(
+    ("decision", "tariff", "ground"),
+    [
+        ({"mic_kva": Decimal(160)}, "LV Site Specific Band 3", "d"),
+        ({"outcome": Outcome.AGGREGATED}, "Non-Domestic Aggregated or CT Band 4", "c"),
+    ],
+)
+def test_a_reopened_tariff_runs_on_until_a_new_decision_replaces_it(world, decision, tariff, ground):
+    point = world.site_specific()
+    withdrawal.reopen(point, world.supervisor, "New evidence")
+    world.confirm(point, reason="New evidence", **decision)
+    world.post_letters()
+    if world.state(point) == "awaiting_customer":
+        world.reply(point, "agrees")
+    world.sweep()
+    assert world.case(point).tariff == "LV Site Specific Band 2"
+    world.go_to(date(2027, 2, 1))
+    world.sweep()
+    assert (world.case(point).tariff, world.case(point).tariff_changes.last().ground) == (tariff, ground)
+    assert "tariffs changed" not in world.sweep()
+
+
+@pytest.mark.parametrize(
+    ("migrated", "state"),
+    [("", "identified"), ("01/03/2027", "initiated"), ("01/06/2026", "protected"), ("03/11/2025", "assessment_due")],
+)
+def test_a_withdrawn_case_reopens_to_the_state_that_its_facts_give(world, migrated, state):
+    point = world.add(migration_date=migrated)
+    withdrawal.withdraw_case(point, world.officer, "In error")
+    withdrawal.reopen(point, world.supervisor, "It is covered")
+    assert world.state(point) == state
+
+
+def test_a_point_is_reopened_only_when_the_register_shows_it_covered(world):
+    point = world.add(metering="Whole current")
+    with pytest.raises(Refusal, match="Correct the register first"):
+        withdrawal.reopen(point, world.supervisor, "x")
+    assert world.update(point, metering="CT").flags.get().kind == "now_covered"
+    withdrawal.reopen(point, world.supervisor, "It has CTs")
+    assert world.state(point) == "assessment_due"
+
+
+def test_a_corrected_date_restores_protection_and_outlasts_the_register(world):
+    point = world.due()
+    migration.correct_migration(point, world.supervisor, date(2026, 3, 11), "Day and month were swapped")
+    case = world.update(point, migration_date="03/11/2025")
+    assert (case.state, case.protected_until) == ("protected", date(2027, 3, 10))
+
+
+def test_a_change_of_voltage_reallocates_on_ground_a(world):
+    case = world.update(world.site_specific(), voltage="HV")
+    assert (case.tariff, case.tariff_changes.last().ground) == ("HV Site Specific Band 1", "a")
