@@ -28,7 +28,7 @@
   list(spacing: 0.7em, ..item.items)
 } else if item.kind == "facts" {
   block(fill: luma(243), inset: (x: 3mm, y: 2mm), width: 100%, breakable: false, grid(
-    columns: (54mm, 1fr),
+    columns: (60mm, 1fr),
     inset: (y: 1.1mm),
     ..item.rows.map(((label, value)) => (strong(label), value)).flatten(),
   ))

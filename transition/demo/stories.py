@@ -39,6 +39,7 @@ def _fall_due_week_by_week(officer: Actor) -> None:
     for site, until in Case.objects.filter(protected_until__lt=officer.today).values_list(
         "point__site", "protected_until"
     ):
+        assert until is not None
         by_age[((officer.today - until).days - 1) // 7 * 7].add(site)
     for days, sites in sorted(by_age.items(), reverse=True):
         run = Run(Actor("Sweep", at=officer.now - timedelta(days)))

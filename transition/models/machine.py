@@ -2,11 +2,11 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any
 
 from django.db import models
 from django.db.models import Q
-from django_fsm import RETURN_VALUE, ConcurrentTransitionMixin, FSMField, transition
+from django_fsm import RETURN_VALUE, FSMField, transition
 
 from customers.errors import Refusal
 from customers.models import MeteringPoint
@@ -19,6 +19,12 @@ from transition.rules.clock import Dates, effective_date
 from transition.rules.states import DECIDED, MIGRATED, OPEN, SETTLING, UNASSESSED, UNMIGRATED, Settlement
 from transition.rules.states import State as S
 
+if TYPE_CHECKING:
+    # The library's mixin would make mypy take every case for Any.
+    class ConcurrentTransitionMixin: ...
+else:
+    from django_fsm import ConcurrentTransitionMixin
+
 
 def move(source: S | tuple[S, ...], target: S | RETURN_VALUE, doing: str) -> Any:
     """`doing` ends the sentence "it cannot ...", for a case in another state."""
@@ -30,8 +36,6 @@ class Case(ConcurrentTransitionMixin, CaseFacts):
     """One Metering Point's passage through Part 4."""
 
     state = FSMField(max_length=20, default=S.IDENTIFIED.value, choices=[(s.value, s.label) for s in S], protected=True)
-
-    objects: ClassVar[models.Manager["Case"]] = models.Manager()
 
     class Meta:
         indexes = [
@@ -61,8 +65,7 @@ class Case(ConcurrentTransitionMixin, CaseFacts):
     def for_new(cls, point: MeteringPoint) -> "Case":
         # The point is new too, so there is no contact to look up.
         MeteringPoint.contact.related.set_cached_value(point, None)
-        case: Case = cls(point=point, distributor_id=point.distributor_id)
-        return case
+        return cls(point=point, distributor_id=point.distributor_id)
 
     # Before the assessment.
 

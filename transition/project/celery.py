@@ -15,7 +15,7 @@ def _every(seconds: int, task: str) -> dict[str, object]:
 
 app = Celery("part4", include=["transition.tasks"])
 app.conf.update(
-    broker_url=settings.REDIS_URL or "memory://",
+    broker_url=settings.REDIS_URL or "memory://localhost/",
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
     task_ignore_result=True,

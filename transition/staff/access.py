@@ -42,8 +42,7 @@ def staff(role: Role = Role.VIEWER) -> Callable[[View], View]:
 
 
 def visible_cases(request: StaffRequest) -> QuerySet[Case]:
-    cases: QuerySet[Case] = Case.objects.filter(distributor__in=request.distributors)
-    return cases
+    return Case.objects.filter(distributor__in=request.distributors)
 
 
 def case_or_404(request: StaffRequest, mpan: str) -> Case:

@@ -1,4 +1,4 @@
-from django.urls import path
+from django.urls import include, path
 
 from transition.staff import case_list, case_page, dashboard, letters
 from transition.staff.actions import page
@@ -10,4 +10,5 @@ urlpatterns = [
     path("cases/<slug:mpan>/do/<slug:slug>/", page.act, name="act"),
     path("letters/<uuid:pk>/", letters.letter, name="letter"),
     path("letters/<uuid:pk>/pdf/", letters.letter_pdf, name="letter_pdf"),
+    path("", include("transition.staff.charging.urls")),
 ]

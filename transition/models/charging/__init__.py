@@ -1,0 +1,1 @@
+"""Published rates and limits, and the hand-off to billing."""

@@ -1,0 +1,1 @@
+"""What a site pays, from its stored readings and rates."""

@@ -1,0 +1,1 @@
+"""Pages for tariffs, billing and the reports on charges."""

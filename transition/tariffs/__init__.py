@@ -1,0 +1,1 @@
+"""Reading published schedules of charges."""
