@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test check lock
+.PHONY: demo test bench check lock
 
 demo: .venv/runtime
 	$(BIN)/python manage.py demo $(ARGS)
 
 test: .venv/development
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 $(ARGS)
+
+bench: .venv/development
+	$(BIN)/python -m benchmarks $(ARGS)
 
 check: .venv/development
 	$(BIN)/ruff check .

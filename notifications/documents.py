@@ -11,6 +11,8 @@ class Block(TypedDict):
     rows: NotRequired[list[tuple[str, str]]]
     #: For a code: the QR code as SVG, which only a PDF shows.
     svg: NotRequired[str]
+    #: For a code: what an email gives in its place.
+    address: NotRequired[str]
 
 
 class Document(TypedDict):
@@ -41,7 +43,7 @@ def _block_text(block: Block) -> str:
         case "facts":
             return "\n".join(f"{label}: {value}" for label, value in block["rows"])
         case "code":
-            return block["text"]
+            return block["address"]
     return "\n".join(map(_wrapped, block["text"].split("\n")))
 
 

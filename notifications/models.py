@@ -69,6 +69,10 @@ class Message(models.Model):
         return self.title
 
     @property
+    def is_letter(self) -> bool:
+        return self.can_be_posted
+
+    @property
     def recipient(self) -> str:
         return self.to_email if self.channel == Channel.EMAIL else self.to_address
 
@@ -78,6 +82,18 @@ class Message(models.Model):
     def mark_sent(self, rendition: "Rendition", at: datetime, detail: str = "") -> None:
         self.mark(Status.SENT, detail)
         self.rendition, self.sent_at = rendition, at
+
+
+class PrintRun(models.Model):
+    """Letters that are printed together, and then marked as posted together."""
+
+    distributor = models.ForeignKey(Distributor, models.PROTECT, related_name="print_runs")
+    at = models.DateTimeField()
+    by = models.CharField(max_length=200)
+    posted_on = models.DateField(null=True, blank=True)
+
+    def __str__(self) -> str:
+        return f"Print batch {self.pk}"
 
 
 class Rendition(models.Model):
@@ -92,6 +108,7 @@ class Rendition(models.Model):
     #: What the sender needs to know once it has left, such as a date that it promised.
     facts = models.JSONField(default=dict)
     printed = models.BooleanField(default=False)
+    print_run = models.ForeignKey(PrintRun, models.SET_NULL, null=True, blank=True, related_name="renditions")
 
     def __str__(self) -> str:
         return self.subject

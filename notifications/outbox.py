@@ -19,6 +19,23 @@ def has_mail_server() -> bool:
     return bool(settings.EMAIL_HOST)
 
 
+def email(key: str, kind: str, distributor_id: str, to: str, subject: str, text: str, now: datetime) -> None:
+    """Queue a plain email whose words are already known. A key that has been used is passed over."""
+    message = Message(
+        key=key,
+        kind=kind,
+        title=subject[:200],
+        distributor_id=distributor_id,
+        channel=Channel.EMAIL,
+        to_email=to,
+        can_be_posted=False,
+        data={"text": text},
+        created_at=now,
+        due_at=now,
+    )
+    Message.objects.bulk_create([message], ignore_conflicts=True)
+
+
 def due(now: datetime) -> QuerySet[Message]:
     if not has_mail_server():
         return Message.objects.none()
@@ -73,6 +90,12 @@ def keep_letter(message: Message, document: Document, dated: date, facts: dict[s
     )
     rendition.pdf.save(f"letters/{dated:%Y/%m}/{message.pk}.pdf", ContentFile(pdf.letters([document])))
     return rendition
+
+
+def keep_email(message: Message, dated: date) -> Rendition:
+    return message.renditions.first() or message.renditions.create(
+        dated=dated, subject=message.title, text=message.data["text"]
+    )
 
 
 def _lease() -> timedelta:

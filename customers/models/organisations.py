@@ -31,9 +31,19 @@ class Distributor(models.Model):
         return DNO_AREAS[self.id][0] if self.id in DNO_AREAS else ""
 
 
+class Suppliers(models.Manager["Supplier"]):
+    def in_use(self) -> models.QuerySet["Supplier"]:
+        """Those that supply a point, as against the hundreds that are only named in market data."""
+        points = self.model._meta.get_field("points").related_model
+        assert points is not None and not isinstance(points, str)
+        return self.filter(models.Exists(points._default_manager.filter(supplier=models.OuterRef("pk"))))
+
+
 class Supplier(models.Model):
     id = models.CharField("participant ID", primary_key=True, max_length=60)
     name = models.CharField(max_length=120, blank=True)
+
+    objects = Suppliers()
 
     class Meta:
         ordering = ["id"]

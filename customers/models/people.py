@@ -3,7 +3,7 @@ from functools import cached_property
 from django.contrib.auth.models import AbstractUser
 from django.db import models
 
-from customers.models.organisations import Distributor
+from customers.models.organisations import Distributor, Supplier
 
 
 class Role(models.IntegerChoices):
@@ -16,13 +16,17 @@ class Role(models.IntegerChoices):
 
 
 class User(AbstractUser):
+    """Staff hold roles at distributors. A supplier's user belongs to that supplier, and holds none."""
+
+    supplier = models.ForeignKey(Supplier, models.PROTECT, null=True, blank=True, related_name="users")
+
     def __str__(self) -> str:
         return self.get_full_name() or self.username
 
     @cached_property
     def roles(self) -> dict[str, Role]:
         """This person's role at each distributor. A superuser administers them all."""
-        if not self.is_active:
+        if not self.is_active or self.supplier_id:
             return {}
         if self.is_superuser:
             return dict.fromkeys(Distributor.objects.values_list("pk", flat=True), Role.ADMINISTRATOR)
@@ -30,6 +34,10 @@ class User(AbstractUser):
 
     def distributor_ids(self, role: Role = Role.VIEWER) -> list[str]:
         return [pk for pk, held in self.roles.items() if held >= role]
+
+    @property
+    def is_supervisor(self) -> bool:
+        return self.is_superuser or bool(self.distributor_ids(Role.SUPERVISOR))
 
     def holds(self, role: Role, distributor_id: str) -> bool:
         return self.roles.get(distributor_id, 0) >= role

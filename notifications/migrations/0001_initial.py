@@ -69,6 +69,23 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="PrintRun",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("at", models.DateTimeField()),
+                ("by", models.CharField(max_length=200)),
+                ("posted_on", models.DateField(blank=True, null=True)),
+                (
+                    "distributor",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="print_runs",
+                        to="customers.distributor",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="Rendition",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -85,6 +102,16 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.CASCADE,
                         related_name="renditions",
                         to="notifications.message",
+                    ),
+                ),
+                (
+                    "print_run",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="renditions",
+                        to="notifications.printrun",
                     ),
                 ),
             ],

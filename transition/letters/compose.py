@@ -7,10 +7,10 @@ from typing import Any
 from customers.words import day
 from notifications.documents import Block, Document
 from notifications.models import Message
-from transition.letters import wording
-from transition.letters.addressing import OCCUPIER
-from transition.letters.wording import RIGHTS, default_text
-from transition.models import Letter, Policy
+from transition.letters import reply_links, wording
+from transition.letters.addressing import OCCUPIER, Addressee
+from transition.letters.wording import RIGHTS, Text, current_text
+from transition.models import Letter, Policy, ReplyLink
 from transition.rules.clock import effective_date
 
 _POSTCODE = re.compile(r"\s+(?=[A-Z]{1,2}[0-9][A-Z0-9]? ?[0-9][A-Z]{2}$)")
@@ -20,36 +20,46 @@ _ADDRESS_LINES = 5
 
 def compose(message: Message, policy: Policy, today: date) -> tuple[Document, dict[str, Any]]:
     """The letter, and the promises in it that the case must keep."""
-    distributor = policy.distributor
+    text, rights = current_text(policy.pk, message.kind), current_text(policy.pk, RIGHTS)
     facts = {
         "effective_from": day(effective_date(today)),
         **{name: value for name, value in message.data.items() if value},
-        "name": message.to_name if message.to_name not in ("", OCCUPIER) else "Customer",
+    }
+    promises: dict[str, Any] = {"wording": text.version, "rights_wording": rights.version}
+    reply_by = policy.reply_date(today)
+    if message.kind == Letter.Kind.PROPOSAL:
+        facts["reply_by"], promises["reply_by"] = day(reply_by), reply_by.isoformat()
+    link = reply_links.link_for(message.letter, reply_by) if "{reply_link}" in text.body else None
+    return assemble(text, rights, facts, Addressee.of(message), policy, today, link), promises
+
+
+def assemble(
+    text: Text, rights: Text, facts: dict[str, str], to: Addressee, policy: Policy, today: date, link: ReplyLink | None
+) -> Document:
+    distributor = policy.distributor
+    facts = {
+        **facts,
+        "name": to.name if to.name not in ("", OCCUPIER) else "Customer",
         "distributor": distributor.name,
         "phone": distributor.phone,
         "email": distributor.email,
         "address": distributor.address,
     }
-    promises = {}
-    if message.kind == Letter.Kind.PROPOSAL:
-        reply_by = policy.reply_date(today)
-        facts["reply_by"], promises["reply_by"] = day(reply_by), reply_by.isoformat()
-    text, rights = default_text(message.kind), default_text(RIGHTS)
     inserts: dict[str, list[Block]] = {
         "site_details": [_site_details(facts)],
         "rights": [{"kind": "heading", "text": rights.subject}, *wording.blocks(rights.body, facts, {})],
+        "reply_link": [reply_links.block(link)] if link else [],
     }
-    document = Document(
-        title=wording.fill(text.subject, facts),
+    return Document(
+        title=wording.fill(text.subject, facts)[:300],
         sender=distributor.name,
         sender_lines=[distributor.address, distributor.phone, distributor.email],
-        logo="",
-        recipient_lines=[message.to_name or OCCUPIER, *address_lines(message.to_address)],
+        logo=policy.logo,
+        recipient_lines=[to.name or OCCUPIER, *address_lines(to.address)],
         date=day(today),
         reference=facts["mpan"],
         blocks=list(wording.blocks(text.body, facts, inserts)),
     )
-    return document, promises
 
 
 def address_lines(address: str) -> list[str]:

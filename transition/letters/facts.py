@@ -19,6 +19,8 @@ def facts_of(cases: Sequence[Case]) -> dict[str, str]:
         "mic": number(case.mic_kva) if case.mic_kva else "",
         "peak": str(case.peak_kva) if case.peak_kva is not None else "",
         "peak_date": day(case.peak_at.astimezone(UK)) if case.peak_at else "",
+        "protected_until": day(case.protected_until) if case.protected_until else "",
+        "reply_by": day(case.reply_by) if case.reply_by else "",
         "effective_from": day(case.effective_from) if case.effective_from else "",
     }
     return facts | _explanations(case)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from django.conf import settings
 
 from notifications.documents import Block
+from transition.models import Wording
 
 PLACEHOLDER = re.compile(r"\{([a-z_]+)\}")
 #: The wording of the customer's rights under the National Terms of Connection, which several letters share.
@@ -17,6 +18,8 @@ RIGHTS = "rights"
 class Text(NamedTuple):
     subject: str
     body: str
+    #: 0 for the wording that Part4 comes with.
+    version: int = 0
 
 
 @cache
@@ -24,6 +27,11 @@ def default_text(part: str) -> Text:
     """The first line of the file is the subject."""
     subject, _, body = (settings.TEMPLATE_DIR / "letters" / f"{part}.txt").read_text("utf-8").partition("\n")
     return Text(subject, body.strip())
+
+
+def current_text(distributor_id: str, part: str) -> Text:
+    latest = Wording.objects.filter(distributor=distributor_id, part=part).first()
+    return Text(latest.subject, latest.body, latest.version) if latest else default_text(part)
 
 
 def fill(text: str, facts: Mapping[str, str]) -> str:

@@ -22,6 +22,7 @@ class Server:
             why = getattr(error, "strerror", None) or error
             raise Refusal(f"Part4 cannot listen on {host}, port {port} ({why}). Choose another with --port.") from None
         self.address = f"http://{host}:{getattr(self._server, 'effective_port', port)}/"
+        settings.SITE_URL = settings.PUBLIC_URL or self.address.rstrip("/")
 
     def run(self) -> None:
         if not settings.REDIS_URL:

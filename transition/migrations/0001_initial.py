@@ -9,6 +9,7 @@ from django.conf import settings
 from django.db import migrations, models
 
 import customers.fields
+import transition.models.links
 
 
 class Migration(migrations.Migration):
@@ -21,6 +22,33 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.CreateModel(
+            name="CalendarFeed",
+            fields=[
+                (
+                    "user",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="calendar_feed",
+                        serialize=False,
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "digest",
+                    models.CharField(help_text="SHA-256 of the secret in its address.", max_length=64, unique=True),
+                ),
+                ("made_at", models.DateTimeField()),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Heartbeat",
+            fields=[
+                ("job", models.CharField(max_length=20, primary_key=True, serialize=False)),
+                ("at", models.DateTimeField()),
+            ],
+        ),
         migrations.CreateModel(
             name="Policy",
             fields=[
@@ -100,6 +128,38 @@ class Migration(migrations.Migration):
                         verbose_name="working days to reply",
                     ),
                 ),
+                (
+                    "warning_days",
+                    models.CharField(
+                        default="90, 30, 10, 1",
+                        max_length=40,
+                        validators=[
+                            django.core.validators.RegexValidator(
+                                "\\A[0-9]{1,3}([, ]+[0-9]{1,3}){0,5}\\Z",
+                                "Give up to six numbers, such as 90, 30, 10, 1.",
+                            )
+                        ],
+                        verbose_name="days' warning of the six-month deadline",
+                    ),
+                ),
+                (
+                    "quiet_days",
+                    models.PositiveSmallIntegerField(
+                        default=14,
+                        validators=[
+                            django.core.validators.MinValueValidator(2),
+                            django.core.validators.MaxValueValidator(365),
+                        ],
+                        verbose_name="days without readings before an alert",
+                    ),
+                ),
+                (
+                    "heads_up",
+                    models.BooleanField(
+                        default=False, verbose_name="write early to sites that are already over 69 kVA"
+                    ),
+                ),
+                ("logo", models.TextField(blank=True, editable=False, help_text="A picture wrapped in SVG.")),
             ],
             options={
                 "verbose_name_plural": "policies",
@@ -219,6 +279,8 @@ class Migration(migrations.Migration):
                 ("assessed_on", models.DateField(blank=True, null=True)),
                 ("notified_on", models.DateField(blank=True, null=True)),
                 ("reply_by", models.DateField(blank=True, null=True)),
+                ("remind_on", models.DateField(blank=True, null=True)),
+                ("had_heads_up", models.BooleanField(default=False)),
                 ("disputed_on", models.DateField(blank=True, null=True)),
                 ("customer_mic_kva", models.DecimalField(blank=True, decimal_places=2, max_digits=9, null=True)),
                 (
@@ -249,6 +311,8 @@ class Migration(migrations.Migration):
                         max_length=15,
                     ),
                 ),
+                ("search", models.TextField(blank=True)),
+                ("next_on", models.DateField(default=datetime.date(9999, 12, 31))),
                 (
                     "state",
                     django_fsm.FSMField(
@@ -385,6 +449,8 @@ class Migration(migrations.Migration):
                             ("proposal", "Notice proposing a MIC"),
                             ("stays", "Notice that the tariff stays"),
                             ("existing", "Notice that the existing MIC stands"),
+                            ("reminder", "Reminder to reply"),
+                            ("heads_up", "Early heads-up"),
                             ("agreed", "Confirmation of an agreed MIC"),
                             ("determined", "Notice of a determined MIC"),
                         ],
@@ -434,13 +500,17 @@ class Migration(migrations.Migration):
                             ("agrees", "Agrees to the MIC"),
                             ("proposes", "Proposes another MIC"),
                             ("objects", "Objects"),
+                            ("moved_out", "Has moved out"),
                         ],
                         max_length=10,
                     ),
                 ),
                 (
                     "via",
-                    models.CharField(choices=[("phone", "Phone"), ("post", "Post"), ("email", "Email")], max_length=10),
+                    models.CharField(
+                        choices=[("phone", "Phone"), ("post", "Post"), ("email", "Email"), ("link", "The reply link")],
+                        max_length=10,
+                    ),
                 ),
                 ("mic_kva", models.DecimalField(blank=True, decimal_places=2, max_digits=9, null=True)),
                 ("name", models.CharField(blank=True, max_length=200)),
@@ -455,6 +525,21 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name_plural": "replies",
             },
+        ),
+        migrations.CreateModel(
+            name="ReplyLink",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("code", models.CharField(default=transition.models.links.new_code, max_length=20, unique=True)),
+                ("expires_on", models.DateField(help_text="The last day on which it works.")),
+                ("revoked", models.BooleanField(default=False)),
+                (
+                    "letter",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="links", to="transition.letter"
+                    ),
+                ),
+            ],
         ),
         migrations.CreateModel(
             name="TariffChange",
@@ -498,6 +583,27 @@ class Migration(migrations.Migration):
                 "ordering": ["id"],
             },
         ),
+        migrations.CreateModel(
+            name="Wording",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("part", models.CharField(help_text="A kind of letter, or the rights that they share.", max_length=12)),
+                ("version", models.PositiveIntegerField()),
+                ("subject", models.CharField(max_length=200)),
+                ("body", models.TextField()),
+                ("at", models.DateTimeField()),
+                ("by", models.CharField(max_length=200)),
+                (
+                    "distributor",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="wordings", to="customers.distributor"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-version"],
+            },
+        ),
         migrations.AddConstraint(
             model_name="assessment",
             constraint=models.CheckConstraint(
@@ -527,7 +633,29 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="case",
-            index=models.Index(fields=["assessment_due", "point"], name="cases_by_deadline"),
+            index=models.Index(fields=["next_on", "point"], name="cases_in_list_order"),
+        ),
+        migrations.AddIndex(
+            model_name="case",
+            index=models.Index(fields=["state", "next_on", "point"], name="cases_by_state_in_list_order"),
+        ),
+        migrations.AddIndex(
+            model_name="case",
+            index=models.Index(
+                fields=[
+                    "distributor",
+                    "state",
+                    "migrated_on",
+                    "owner",
+                    "protected_until",
+                    "provisional",
+                    "last_reading_on",
+                    "peak_kva",
+                    "band_basis",
+                    "assessment_due",
+                ],
+                name="cases_for_counting",
+            ),
         ),
         migrations.AddConstraint(
             model_name="case",
@@ -589,5 +717,9 @@ class Migration(migrations.Migration):
                 ),
                 name="the_customer_is_told_first",
             ),
+        ),
+        migrations.AddConstraint(
+            model_name="wording",
+            constraint=models.UniqueConstraint(fields=("distributor", "part", "version"), name="one_of_each_version"),
         ),
     ]

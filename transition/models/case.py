@@ -1,5 +1,7 @@
 """What is known about a case. `machine.py` adds its state and the moves between states."""
 
+from datetime import date
+
 from django.db import models
 
 from customers.fields import WordsField
@@ -59,6 +61,9 @@ class CaseFacts(models.Model):
     notice = models.ForeignKey(Letter, models.PROTECT, null=True, blank=True, related_name="cases", db_index=False)
     notified_on = models.DateField(null=True, blank=True)
     reply_by = models.DateField(null=True, blank=True)
+    #: Cleared once the one reminder has been queued.
+    remind_on = models.DateField(null=True, blank=True)
+    had_heads_up = models.BooleanField(default=False)
     disputed_on = models.DateField(null=True, blank=True)
     customer_mic_kva = models.DecimalField(max_digits=9, decimal_places=2, null=True, blank=True)
     settlement = models.CharField(max_length=10, choices=choices(Settlement), blank=True)
@@ -70,6 +75,10 @@ class CaseFacts(models.Model):
     mic_in_effect = models.DecimalField(max_digits=9, decimal_places=2, null=True, blank=True)
     annual_kwh = models.BigIntegerField(null=True, blank=True)
     band_basis = models.CharField(max_length=15, choices=choices(Basis), blank=True)
+
+    # For lists; see `listing.py`.
+    search = models.TextField(blank=True)
+    next_on = models.DateField(default=date.max)
 
     class Meta:
         abstract = True
@@ -89,7 +98,7 @@ class CaseFacts(models.Model):
         self._forget_notice()
 
     def _forget_notice(self) -> None:
-        self.notice = self.notified_on = self.reply_by = self.disputed_on = None
+        self.notice = self.notified_on = self.reply_by = self.remind_on = self.disputed_on = None
         self.customer_mic_kva = self.effective_from = None
         self.settlement = ""
 

@@ -13,6 +13,8 @@ class Letter(models.Model):
         PROPOSAL = "proposal", "Notice proposing a MIC"
         STAYS = "stays", "Notice that the tariff stays"
         EXISTING = "existing", "Notice that the existing MIC stands"
+        REMINDER = "reminder", "Reminder to reply"
+        HEADS_UP = "heads_up", "Early heads-up"
         AGREED = "agreed", "Confirmation of an agreed MIC"
         DETERMINED = "determined", "Notice of a determined MIC"
 
@@ -21,6 +23,8 @@ class Letter(models.Model):
     #: The states in which each kind is still worth sending.
     APPLIES_IN = {
         **dict.fromkeys(NOTICES, (State.ASSESSED,)),
+        Kind.REMINDER: (State.AWAITING_CUSTOMER,),
+        Kind.HEADS_UP: (State.PROTECTED,),
         **dict.fromkeys((Kind.AGREED, Kind.DETERMINED), (State.MIC_SETTLED, State.SITE_SPECIFIC)),
     }
 
@@ -46,11 +50,13 @@ class Reply(models.Model):
         AGREES = "agrees", "Agrees to the MIC"
         PROPOSES = "proposes", "Proposes another MIC"
         OBJECTS = "objects", "Objects"
+        MOVED_OUT = "moved_out", "Has moved out"
 
     class Via(models.TextChoices):
         PHONE = "phone"
         POST = "post"
         EMAIL = "email"
+        LINK = "link", "The reply link"
 
     site = models.ForeignKey(Site, models.PROTECT, related_name="replies")
     at = models.DateTimeField()

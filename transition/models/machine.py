@@ -42,7 +42,24 @@ class Case(ConcurrentTransitionMixin, CaseFacts):
             models.Index(fields=["state", "protected_until"], name="cases_by_protection"),
             models.Index(fields=["state", "figures_on"], name="cases_by_figures"),
             models.Index(fields=["state", "effective_from"], name="cases_by_change"),
-            models.Index(fields=["assessment_due", "point"], name="cases_by_deadline"),
+            models.Index(fields=["next_on", "point"], name="cases_in_list_order"),
+            models.Index(fields=["state", "next_on", "point"], name="cases_by_state_in_list_order"),
+            # Holds all that the dashboard counts, so that it need not read the cases themselves.
+            models.Index(
+                fields=[
+                    "distributor",
+                    "state",
+                    "migrated_on",
+                    "owner",
+                    "protected_until",
+                    "provisional",
+                    "last_reading_on",
+                    "peak_kva",
+                    "band_basis",
+                    "assessment_due",
+                ],
+                name="cases_for_counting",
+            ),
         ]
         constraints = [
             models.CheckConstraint(
@@ -123,8 +140,8 @@ class Case(ConcurrentTransitionMixin, CaseFacts):
         self._settle(Settlement.EXISTING, self.mic_kva, today)
 
     @move(S.ASSESSED, S.AWAITING_CUSTOMER, "have a MIC proposed")
-    def propose(self, sent_on: date, reply_by: date) -> None:
-        self.notified_on, self.reply_by = sent_on, reply_by
+    def propose(self, sent_on: date, reply_by: date, remind_on: date) -> None:
+        self.notified_on, self.reply_by, self.remind_on = sent_on, reply_by, remind_on
 
     # Settling the MIC (para 183).
 
@@ -202,6 +219,7 @@ class Case(ConcurrentTransitionMixin, CaseFacts):
 
     def forget_migration(self) -> None:
         self.migrated_on = self.protected_until = self.assessment_due = self.supplier_notice_on = None
+        self.had_heads_up = False
         self.provisional, self.supplier_notice_items, self.breaches = False, "", []
 
     def require_protection_ended(self, today: date) -> None:

@@ -1,7 +1,7 @@
 from datetime import date
 from decimal import Decimal
 
-from django.core.validators import MaxValueValidator, MinValueValidator
+from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 
 from customers.models import Distributor
@@ -35,6 +35,19 @@ class Policy(models.Model):
         "working days to send a notice", default=10, validators=_between(1, 60)
     )
     reply_days = models.PositiveSmallIntegerField("working days to reply", default=20, validators=_between(5, 120))
+    warning_days = models.CharField(
+        "days' warning of the six-month deadline",
+        max_length=40,
+        default="90, 30, 10, 1",
+        validators=[
+            RegexValidator(r"\A[0-9]{1,3}([, ]+[0-9]{1,3}){0,5}\Z", "Give up to six numbers, such as 90, 30, 10, 1.")
+        ],
+    )
+    quiet_days = models.PositiveSmallIntegerField(
+        "days without readings before an alert", default=14, validators=_between(2, 365)
+    )
+    heads_up = models.BooleanField("write early to sites that are already over 69 kVA", default=False)
+    logo = models.TextField(blank=True, editable=False, help_text="A picture wrapped in SVG.")
 
     class Meta:
         verbose_name_plural = "policies"
@@ -46,11 +59,20 @@ class Policy(models.Model):
     def settings(self) -> Settings:
         return Settings(self.headroom, self.coverage_floor, self.power_factor)
 
+    @property
+    def warnings(self) -> list[int]:
+        """Nearest first."""
+        return sorted(set(map(int, self.warning_days.replace(",", " ").split())))
+
     def dates(self, migrated_on: date, on: Clock | None = None) -> Dates:
         return dates(migrated_on, on or Clock(self.clock), self.m15, self.m15_confirmed)
 
     def reply_date(self, sent_on: date) -> date:
         return add_working_days(sent_on, self.reply_days, self.distributor.nation)
+
+    def reminder_date(self, reply_by: date) -> date:
+        """Five working days before, or half way if the time to reply is short (choice)."""
+        return add_working_days(reply_by, -min(5, self.reply_days // 2), self.distributor.nation)
 
     def notice_target(self, assessed_on: date) -> date:
         return add_working_days(assessed_on, self.notice_days, self.distributor.nation)

@@ -10,7 +10,8 @@ from transition.project import environment
 DATA_DIR = environment.data_dir()
 DEMO = (DATA_DIR / environment.DEMO_MARKER).exists()
 #: The address at which people reach Part4, for the links in emails and letters.
-SITE_URL = environment.url("PART4_URL", "http", "https").rstrip("/")
+PUBLIC_URL = environment.url("PART4_URL", "http", "https").rstrip("/")
+SITE_URL = PUBLIC_URL or "http://127.0.0.1:8000"
 
 _installed = Path(__file__).parent / "templates"
 TEMPLATE_DIR = _installed if _installed.exists() else Path(__file__).parents[2] / "templates"
@@ -74,7 +75,7 @@ WHITENOISE_USE_FINDERS = True
 # Signing in.
 SECRET_KEY = environment.text("PART4_SECRET_KEY") or lazy(environment.secret_key, str)(DATA_DIR)
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *filter(None, [urlsplit(SITE_URL).hostname])]
-CSRF_TRUSTED_ORIGINS = [SITE_URL] if SITE_URL else []
+CSRF_TRUSTED_ORIGINS = [PUBLIC_URL] if PUBLIC_URL else []
 AUTH_USER_MODEL = "customers.User"
 AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
 AUTH_PASSWORD_VALIDATORS = [

@@ -12,7 +12,7 @@ from django.shortcuts import get_object_or_404
 
 from customers.actors import Actor
 from customers.models import Role, User
-from transition.models import Case
+from transition.models import Case, Policy
 
 View = Callable[..., HttpResponseBase]
 
@@ -39,6 +39,14 @@ def staff(role: Role = Role.VIEWER) -> Callable[[View], View]:
         return guarded
 
     return decorate
+
+
+def policies(request: StaffRequest) -> QuerySet[Policy]:
+    return Policy.objects.filter(pk__in=request.distributors).select_related("distributor").order_by("pk")
+
+
+def policy_or_404(request: StaffRequest, distributor_id: str) -> Policy:
+    return get_object_or_404(policies(request), pk=distributor_id)
 
 
 def visible_cases(request: StaffRequest) -> QuerySet[Case]:

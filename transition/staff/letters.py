@@ -1,6 +1,6 @@
-"""One letter: what it says, and posting it by hand."""
+"""One message: what it says, what became of it, and what a person can do about that."""
 
-from typing import Any
+import re
 from uuid import UUID
 
 from django import forms
@@ -11,11 +11,17 @@ from django.shortcuts import get_object_or_404, redirect, render
 from customers.errors import Refusal
 from customers.models import Role
 from notifications import outbox
-from notifications.models import Message, Status
+from notifications.models import Message
 from transition.staff.access import StaffRequest, staff
 from transition.web import downloads
 from transition.web.forms import DayField, long_text
-from transition.workflow import delivery, post
+from transition.workflow import delivery, doubts, post
+
+_WORDS = {
+    "left": (doubts.confirm_it_left, "It is recorded as sent."),
+    "again": (doubts.send_again, "It will be sent again."),
+    "other_way": (doubts.post_instead, "The letter will go another way."),
+}
 
 
 class PostedForm(forms.Form):
@@ -28,40 +34,46 @@ class ReturnedForm(forms.Form):
 
 @staff()
 def letter(request: StaffRequest, pk: UUID) -> HttpResponse:
-    message = _message_or_404(request, pk)
-    doing = request.POST.get("do")
-    posted = PostedForm(request.POST if doing == "posted" else None, initial={"posted_on": request.actor.today})
+    message, actor, doing = _message_or_404(request, pk), request.actor, request.POST.get("do", "")
+    posted = PostedForm(request.POST if doing == "posted" else None, initial={"posted_on": actor.today})
     returned = ReturnedForm(request.POST if doing == "returned" else None)
+    if doing and not message.is_letter and doing not in ("left", "again"):
+        raise Http404
     try:
         if doing == "print":
-            return downloads.pdf(post.print_letter(pk, request.actor).pdf.read(), _file_name(message))
+            return _pdf(message, post.print_letter(pk, actor).pdf.name)
+        if doing in _WORDS:
+            _WORDS[doing][0](pk, actor)
+            return _done(request, message, _WORDS[doing][1])
         if posted.is_valid():
-            post.mark_posted([pk], request.actor, posted.cleaned_data["posted_on"])
+            post.mark_posted([pk], actor, posted.cleaned_data["posted_on"])
             return _done(request, message, "The letter is marked as posted.")
         if returned.is_valid():
-            delivery.record_return(pk, request.actor, returned.cleaned_data["reason"])
+            delivery.record_return(pk, actor, returned.cleaned_data["reason"])
             return _done(request, message, "The letter is recorded as undelivered.")
     except Refusal as refusal:
         messages.error(request, str(refusal))
-    context: dict[str, Any] = {
+    may_act = actor.holds(Role.OFFICER, message.distributor_id)
+    text = message.rendition.text if message.rendition and message.is_letter else ""
+    context = {
         "message": message,
-        "may_act": request.actor.holds(Role.OFFICER, message.distributor_id),
+        # With the reply link, a viewer could answer for the customer.
+        "text": text if may_act else re.sub(r"/reply/\w+/", "/reply/…", text),
+        "may_act": may_act,
         "to_print": Message.objects.filter(outbox.to_print(), pk=pk).exists(),
-        "was_sent": message.status == Status.SENT,
         "posted": posted,
         "returned": returned,
     }
     return render(request, "staff/letter.html", context)
 
 
-@staff()
+@staff(Role.OFFICER)
 def letter_pdf(request: StaffRequest, pk: UUID) -> HttpResponse:
     """The PDF exactly as it was sent."""
     message = _message_or_404(request, pk)
     if not (message.rendition and message.rendition.pdf):
         raise Http404
-    with message.rendition.pdf.open("rb") as file:
-        return downloads.pdf(file.read(), _file_name(message))
+    return _pdf(message, message.rendition.pdf.name)
 
 
 def _message_or_404(request: StaffRequest, pk: UUID) -> Message:
@@ -69,10 +81,10 @@ def _message_or_404(request: StaffRequest, pk: UUID) -> Message:
     return get_object_or_404(ours.select_related("letter", "rendition"), pk=pk)
 
 
-def _file_name(message: Message) -> str:
-    return f"{message.letter.mpans[0]}-{message.kind}"
+def _pdf(message: Message, stored_as: str) -> HttpResponse:
+    return downloads.stored(stored_as, f"{message.letter.mpans[0]}-{message.kind}.pdf", "application/pdf")
 
 
 def _done(request: StaffRequest, message: Message, text: str) -> HttpResponse:
     messages.success(request, text)
-    return redirect("case", message.letter.mpans[0])
+    return redirect("case", message.letter.mpans[0]) if message.is_letter else redirect("letters")

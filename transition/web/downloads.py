@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
+from django.core.files.storage import default_storage
 from django.http import Http404, HttpResponse
 from django.utils.http import content_disposition_header
 
@@ -14,6 +15,12 @@ def download(data: bytes, name: str, content_type: str) -> HttpResponse:
         "Cache-Control": "private, no-store",
     }
     return HttpResponse(data, content_type=content_type, headers=headers)
+
+
+def stored(stored_as: str, name: str, content_type: str) -> HttpResponse:
+    """Stored files have no address of their own. The caller has checked who is asking."""
+    with default_storage.open(stored_as) as file:
+        return download(file.read(), name, content_type)
 
 
 def pdf(data: bytes, name: str) -> HttpResponse:

@@ -1,9 +1,11 @@
-"""Template filters, so that pages write dates and numbers as letters do."""
+"""Template filters and tags. Pages write dates and numbers as letters do."""
 
 from datetime import date, datetime
 from decimal import Decimal
 
 from django import template
+from django.urls import reverse
+from django.utils.html import format_html, format_html_join
 
 from customers import words
 from transition.rules.review import ReviewReason
@@ -42,3 +44,17 @@ def label(code: str) -> str:
     return (
         ReviewReason(code).label if code in ReviewReason.__members__.values() else code.replace("_", " ").capitalize()
     )
+
+
+@register.simple_tag(takes_context=True)
+def nav_link(context: template.Context, route: str, text: str, exact: bool = False) -> str:
+    address, here = reverse(route), context["request"].path
+    current = here == address if exact else here.startswith(address)
+    return format_html('<a href="{}" aria-current="{}">{}</a>', address, "page" if current else "false", text)
+
+
+@register.simple_tag
+def crumbs(*trail: object) -> str:
+    """Pairs of a title and an address, and then the present page's title."""
+    links = format_html_join(" ", '<a href="{1}">{0}</a>', zip(trail[:-1:2], trail[1::2], strict=True))
+    return format_html('<nav class="crumbs" aria-label="Breadcrumb">{} <span>{}</span></nav>', links, trail[-1])

@@ -72,3 +72,4 @@ def _keep_true(dossier: Dossier, letter: Letter) -> None:
         address = dict(zip(("channel", "to_name", "to_email", "to_address"), way, strict=True))
         if stoppable.update(status=Status.WAITING, due_at=dossier.desk.now, **address):
             Rendition.objects.filter(message=message).update(printed=False)
+            letter.links.update(revoked=True)

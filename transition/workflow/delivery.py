@@ -41,7 +41,7 @@ def sent(dossier: Dossier, letter: Letter, rendition: Rendition, at: datetime, d
     text = f"{letter} {'emailed' if message.channel == Channel.EMAIL else 'posted'} on {day(sent_on)}."
     cases = correspondence.cases_for(dossier, letter)
     dossier.clear_flags(cases, Flag.Kind.UNDELIVERED)
-    for case in _addressed(dossier, letter):
+    for case in addressed(dossier, letter):
         if case not in cases or not letter.is_notice:
             dossier.record(case, "letter_sent", text)
         elif letter.kind == Letter.Kind.STAYS:
@@ -51,20 +51,26 @@ def sent(dossier: Dossier, letter: Letter, rendition: Rendition, at: datetime, d
         else:
             # The customer has the full time from sending, and never less than the letter says.
             reply_by = max(dossier.policy.reply_date(sent_on), date.fromisoformat(rendition.facts["reply_by"]))
-            dossier.move(case, f"{text} The reply date is {day(reply_by)}.", Case.propose, sent_on, reply_by)
+            remind_on = dossier.policy.reminder_date(reply_by)
+            dossier.move(case, f"{text} The reply date is {day(reply_by)}.", Case.propose, sent_on, reply_by, remind_on)
 
 
 def undelivered(dossier: Dossier, letter: Letter, status: Status, detail: str) -> None:
     """It is sent again another way, and no reply date runs meanwhile."""
     letter.message.mark(status, detail)
     letter.message.save()
+    letter.links.update(revoked=True)
     text = f"{letter} was not delivered."
-    for case in _addressed(dossier, letter):
+    for case in addressed(dossier, letter):
         dossier.record(case, "undelivered", text)
     if letter.is_notice:
         cases = [case for case in dossier.cases if case.notice_id == letter.pk]
         again = [case for case in cases if case.state not in (State.DISPUTED, State.SITE_SPECIFIC)]
         send_notice_again(dossier, again, letter.kind, "The notice is queued again, to go another way.")
+    elif letter.kind == Letter.Kind.REMINDER:
+        # The notice went the same way, so it cannot be taken to have arrived.
+        cases = correspondence.cases_for(dossier, letter)
+        send_notice_again(dossier, cases, Letter.Kind.PROPOSAL, "The notice is queued again, to go another way.")
     elif cases := correspondence.cases_for(dossier, letter):
         correspondence.write(dossier, letter.kind, cases)
     for case in cases:
@@ -78,5 +84,5 @@ def send_notice_again(dossier: Dossier, cases: list[Case], kind: str, text: str)
             dossier.move(case, text, Case.send_again, notice)
 
 
-def _addressed(dossier: Dossier, letter: Letter) -> list[Case]:
+def addressed(dossier: Dossier, letter: Letter) -> list[Case]:
     return [case for case in dossier.cases if case.mpan in letter.mpans]

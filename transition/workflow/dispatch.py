@@ -16,6 +16,8 @@ from transition.workflow import delivery
 log = logging.getLogger(__name__)
 
 DISPATCH = Actor("Dispatch")
+#: About three days of an address being put off, after which the letter goes another way.
+MOST_ATTEMPTS = 22
 UNDER_WAY = (Status.CLAIMED, Status.HANDING_OVER, Status.UNKNOWN)
 
 
@@ -33,6 +35,8 @@ def send_due(actor: Actor = DISPATCH, most: int | None = None) -> Counter[Fate]:
 
 
 def render(message: Message, today: date) -> Rendition:
+    if not message.is_letter:
+        return outbox.keep_email(message, today)
     policy = Policy.objects.select_related("distributor").get(pk=message.distributor_id)
     document, promises = compose(message, policy, today)
     return outbox.keep_letter(message, document, today, promises)
@@ -61,13 +65,22 @@ def _attempt(message: Message, connection: Connection, actor: Actor) -> Fate:
 
 
 def _record(attempt: Message, rendition: Rendition, result: Result, actor: Actor) -> None:
+    if result.fate is Fate.DEFERRED and attempt.attempts >= MOST_ATTEMPTS:
+        result = Result(Fate.REFUSED, f"Given up after {attempt.attempts} attempts. {result.detail}")
     if result.fate in (Fate.DEFERRED, Fate.UNREACHABLE):
         outbox.try_later(attempt, result.detail, actor.now)
     elif result.fate is Fate.UNKNOWN:
         outbox.this_attempt(attempt).filter(status=Status.HANDING_OVER).update(
             status=Status.UNKNOWN, detail=result.detail[:500]
         )
-    elif result.fate is not Fate.WITHHELD:
+    elif result.fate is Fate.WITHHELD:
+        return
+    elif not attempt.is_letter:
+        status, sent_at = (Status.SENT, actor.now) if result.fate is Fate.ACCEPTED else (Status.FAILED, None)
+        outbox.this_attempt(attempt).update(
+            status=status, sent_at=sent_at, rendition=rendition, detail=result.detail[:500]
+        )
+    else:
         with delivery.open_letter(attempt.pk, actor) as (dossier, letter):
             message = letter.message
             if result.fate is Fate.ACCEPTED and message.status != Status.SENT:

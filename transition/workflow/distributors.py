@@ -48,7 +48,9 @@ def set_up(distributor_id: str, values: Mapping[str, Any], actor: Actor, dry_run
         policy = Policy.objects.filter(pk=distributor_id).first() or Policy(distributor=distributor)
         changes |= _save(policy, values)
         if changes:
-            said = "; ".join(f"{name.replace('_', ' ')}: {value}" for name, value in changes.items())
+            said = "; ".join(
+                f"{name.replace('_', ' ')}: {'changed' if name == 'logo' else value}" for name, value in changes.items()
+            )
             AuditEntry.record(actor, AuditEntry.Kind.SETTINGS, f"Settings changed. {said}", distributor_id)
         effect = effect_of(policy, actor)
         if not dry_run and _CLOCK & set(changes):

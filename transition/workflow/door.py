@@ -11,6 +11,7 @@ from customers.bulk import insert_all, save_all
 from customers.errors import Refusal
 from customers.models import Contact, MeteringPoint, Role, Site
 from transition.models import Case, Flag, Policy
+from transition.models.listing import update_listing
 from transition.rules.states import MIGRATED
 from transition.workflow import correspondence, figures, tariffs
 from transition.workflow.dossier import Desk, Dossier, Run
@@ -84,7 +85,7 @@ def _open(ids: Collection[int], run: Run, role: Role) -> Desk:
     for distributor_id in distributors:
         run.actor.require(role, distributor_id)
     desk = Desk(run)
-    policies = Policy.objects.select_related("distributor").in_bulk(distributors)
+    policies = Policy.objects.select_related("distributor").defer("logo").in_bulk(distributors)
     dossiers = {site.pk: Dossier(desk, site, policies[site.distributor_id]) for site in sites}
     cases = Case.objects.filter(point__site__in=dossiers).select_related("point__contact", "assessment")
     for case in cases.order_by("pk"):
@@ -99,6 +100,7 @@ def _finish(dossier: Dossier, refresh: bool) -> None:
     if dossier.recorded:
         for case in dossier.cases:
             tariffs.propose(dossier, case)
+            update_listing(case, dossier.policy)
         correspondence.finish(dossier)
     for mpan in dossier.recorded:
         dossier.case(mpan).version += 1

@@ -7,7 +7,7 @@ from customers.contacts import Details
 from customers.errors import Refusal
 from customers.words import UK, day
 from transition.letters.addressing import contact_of
-from transition.models import Case
+from transition.models import Case, ReplyLink
 from transition.rules.states import State
 from transition.workflow import delivery, preparation
 from transition.workflow.assessment import notice_kind
@@ -37,6 +37,7 @@ def change_occupier(dossier: Dossier, on: date) -> None:
     site = dossier.site
     site.occupier_changed_on = max(on, site.occupier_changed_on or on)
     site.save(update_fields=["occupier_changed_on"])
+    ReplyLink.objects.filter(letter__site=site).update(revoked=True)
     for case in dossier.cases:
         dossier.record(case, "new_occupier", f"The occupier changed on {day(on)}.")
     if open_cases := dossier.in_state(State.ASSESSED, State.AWAITING_CUSTOMER, State.DISPUTED):

@@ -10,9 +10,10 @@ from django.db.models import Q, QuerySet
 
 from customers.actors import Actor
 from customers.bulk import batches
-from transition.models import Case, Flag
+from transition.models import Case, Flag, Heartbeat, Policy
+from transition.rules.outcome import LIMIT_KVA
 from transition.rules.states import MIGRATED, UNASSESSED, State
-from transition.workflow import assessment, figures, migration, settlement
+from transition.workflow import assessment, digests, figures, migration, reminders, settlement
 from transition.workflow.door import BATCH, open_sites
 from transition.workflow.dossier import Dossier, Run
 
@@ -35,6 +36,8 @@ def sweep(actor: Actor = SWEEP) -> Counter[str]:
         for ids in batches(sorted(set(cases.values_list("point__site", flat=True)) - failed), BATCH):
             done[name] += _attempt(ids, step, run, failed)
     done[SET_ASIDE] = _set_aside(failed, actor)
+    done["digests queued"] = digests.queue_digests(actor, news=any(done.values()))
+    Heartbeat.beat(Heartbeat.SWEEP, actor.now)
     return +done
 
 
@@ -53,6 +56,7 @@ def _work(today: date) -> Iterator[tuple[str, QuerySet[Case], Step]]:
     ended = cases.filter(state=State.PROTECTED, protected_until__lt=today, provisional=False)
     yield "cases fell due", ended, migration.fall_due
     yield "MICs determined", cases.filter(state=State.AWAITING_CUSTOMER, reply_by__lt=today), settlement.lapse
+    yield "reminders queued", cases.filter(state=State.AWAITING_CUSTOMER, remind_on__lte=today), reminders.remind
     changing = Q(state=State.MIC_SETTLED) | Q(state=State.AGGREGATED, mic_in_effect__isnull=False)
     yield "tariffs changed", cases.filter(changing, effective_from__lte=today), settlement.take_effect
     settled = (State.MIC_SETTLED, State.SITE_SPECIFIC)
@@ -61,6 +65,11 @@ def _work(today: date) -> Iterator[tuple[str, QuerySet[Case], Step]]:
     yield "sites' figures worked out", cases.filter(state__in=MIGRATED, figures_on=None), _refresh
     old = cases.filter(state__in=UNASSESSED, figures_on__lte=today - FORECAST_LIFE)
     yield "sites' figures worked out", old[:_OLD_FORECASTS_A_SWEEP], _refresh
+    if writing_early := list(Policy.objects.filter(heads_up=True).values_list("pk", flat=True)):
+        over = cases.filter(
+            state=State.PROTECTED, distributor__in=writing_early, peak_kva__gt=LIMIT_KVA, had_heads_up=False
+        )
+        yield "heads-ups queued", over, reminders.give_heads_up
 
 
 def _refresh(dossier: Dossier) -> int:

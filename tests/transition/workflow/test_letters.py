@@ -82,7 +82,7 @@ def test_a_letter_that_is_still_waiting_follows_a_new_contact(world):
 def test_a_customers_name_stays_text(world, mail, name):
     world.assessed(contact_name=name)
     send_due()
-    (email,) = mail.received
+    (email,) = mail.to("site1@example.com")
     assert f"Dear {name}," in text_of(email)
     reader = PdfReader(BytesIO(next(email.iter_attachments()).get_content()))
     assert reader.root_object["/MarkInfo"]["/Marked"]

@@ -20,6 +20,7 @@ ACTIONS: dict[str, type[Action]] = {
         recording.NewOccupier,
         recording.CorrectMigration,
         recording.RecordReversal,
+        deciding.ClearFlags,
         deciding.Reopen,
         deciding.Withdraw,
     )

@@ -5,11 +5,12 @@ from typing import Any, ClassVar
 from django import forms
 
 from customers.models import Role
+from transition.models import Case
 from transition.rules.outcome import Outcome
 from transition.rules.states import DECIDED, OPEN, State
 from transition.staff.actions.base import Action
 from transition.web.forms import long_text, mic_field
-from transition.workflow import assessment, withdrawal
+from transition.workflow import assessment, flags, withdrawal
 from transition.workflow.assessment import Decision
 
 
@@ -52,6 +53,20 @@ class Revise(Confirm):
 
     def perform(self, values: dict[str, Any]) -> None:
         assessment.revise(self.case.mpan, self.actor, self.decision(values))
+
+
+class ClearFlags(Action):
+    slug, title, done = "clear", "Mark its flags as dealt with", "The flags are cleared."
+    explanation = "The case itself does not change."
+
+    reason = long_text("What was done")
+
+    @classmethod
+    def is_open(cls, case: Case) -> bool:
+        return case.flags.filter(cleared_at=None).exists()
+
+    def perform(self, values: dict[str, Any]) -> None:
+        flags.clear_flags(self.case.mpan, self.actor, values["reason"])
 
 
 class Reopen(Action):

@@ -1,0 +1,1 @@
+"""What needs a person. An alert is a query and not a row, so it clears itself when its cause is gone."""

@@ -1,0 +1,54 @@
+"""Alerts that belong to a distributor and to no one case."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from django.conf import settings
+
+from customers.models import Role
+from notifications import outbox
+from notifications.models import Channel, Message, Status
+from transition.models import Policy, Wording
+
+
+@dataclass(frozen=True)
+class Alert:
+    title: str
+    count: int
+    address: str
+    overdue: bool = False
+    #: The least role that can act on it.
+    role: Role = Role.OFFICER
+
+
+def housekeeping(policy: Policy, today: date) -> list[Alert]:
+    return [alert for alert in (*_letters(policy), *_settings(policy, today)) if alert.count]
+
+
+def _letters(policy: Policy) -> Iterator[Alert]:
+    letters = Message.objects.filter(distributor=policy.pk, can_be_posted=True)
+    in_doubt = letters.filter(status=Status.UNKNOWN)
+    yield Alert("Email to a customer may not have left", in_doubt.count(), "/letters/?show=unknown", overdue=True)
+    yield Alert(
+        "Letter is waiting to be printed and posted", letters.filter(outbox.to_print()).count(), "/letters/?show=print"
+    )
+    stuck = letters.filter(status=Status.WAITING, channel=Channel.EMAIL, attempts__gte=3)
+    yield Alert("Email to a customer keeps failing", stuck.count(), "/letters/?show=waiting")
+
+
+def _settings(policy: Policy, today: date) -> Iterator[Alert]:
+    page = f"/settings/{policy.pk}/"
+    passed = policy.m15 < today and not policy.m15_confirmed
+    yield Alert("The M15 date has passed: confirm or move it", int(passed), page, overdue=True, role=Role.SUPERVISOR)
+    approved = Wording.objects.filter(distributor=policy.pk, part="rights").exists()
+    yield Alert(
+        "Approve the wording of the customer's rights",
+        int(not approved),
+        f"{page}wording/rights/",
+        role=Role.SUPERVISOR,
+    )
+    nowhere = not (settings.PUBLIC_URL or settings.DEMO)
+    yield Alert(
+        "Set PART4_URL, or customers cannot open the link in their letters", int(nowhere), page, role=Role.ADMINISTRATOR
+    )

@@ -1,0 +1,109 @@
+"""The conditions that are watched on every case. The periods are our choices."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, timedelta
+from enum import Flag as Bits
+from enum import auto
+
+from django.db.models import Exists, OuterRef, Q
+
+from customers.words import count
+from transition.models import Case, Flag, Policy
+from transition.rules.bands import Basis
+from transition.rules.states import UNASSESSED, UNMIGRATED, State
+from transition.rules.working_days import add_working_days
+
+NEAR = timedelta(30)
+
+
+class Who(Bits):
+    #: The case's owner, or else the team.
+    OFFICER = auto()
+    SUPERVISOR = auto()
+    SUPPLIER = auto()
+
+
+@dataclass(frozen=True)
+class Watch:
+    key: str
+    title: str
+    where: Q
+    who: Who = Who.OFFICER
+    #: What is overdue goes to supervisors too, whoever owns it.
+    overdue: bool = False
+
+
+def watches(policy: Policy, today: date) -> list[Watch]:
+    """Most pressing first."""
+    found = [*_flags(), *_assessment(policy, today), *_settlement(policy, today), *_before_assessment(policy, today)]
+    return sorted(found, key=lambda watch: not watch.overdue)
+
+
+def _assessment(policy: Policy, today: date) -> Iterator[Watch]:
+    nation, due = policy.distributor.nation, Q(state=State.ASSESSMENT_DUE)
+    yield Watch("overdue", "Assessment is past its six-month deadline", due & Q(assessment_due__lt=today), overdue=True)
+    # A warning that falls on a day off is given on the working day before. Each counts back from
+    # the last working day on or before the deadline.
+    horizon, since = add_working_days(today, 1, nation) - timedelta(1), today
+    for days in policy.warnings:
+        before = add_working_days(horizon + timedelta(days), 1, nation)
+        within = Q(assessment_due__gte=since, assessment_due__lt=before)
+        yield Watch(f"deadline_{days}", f"Assessment deadline is within {count(days, 'day')}", due & within)
+        since = before
+    yield Watch("fallen_due", "Twelve months have ended: ready to assess", due & Q(assessment_due__gte=since))
+    holding_up = Case.objects.filter(
+        point__site=OuterRef("point__site"), state=State.PROTECTED, protected_until__gte=OuterRef("assessment_due")
+    )
+    shared = due & Q(point__site__reference__gt="") & Q(Exists(holding_up))
+    yield Watch("shared_site", "Waiting for the rest of the site would miss the deadline", shared, Who.SUPERVISOR)
+
+
+def _settlement(policy: Policy, today: date) -> Iterator[Watch]:
+    def working_days(n: int) -> date:
+        return add_working_days(today, n, policy.distributor.nation)
+
+    unsent, late = Q(state=State.ASSESSED), Q(assessed_on__lt=working_days(-policy.notice_days))
+    yield Watch("notice_overdue", "Clause 19.16 notice is unsent past its target", unsent & late, overdue=True)
+    yield Watch("notice_unsent", "Clause 19.16 notice is not yet sent", unsent & ~late)
+    disputed, long = Q(state=State.DISPUTED), Q(disputed_on__lt=working_days(-policy.reply_days))
+    yield Watch(
+        "dispute_overdue", f"Dispute has been open over {policy.reply_days} working days", disputed & long, overdue=True
+    )
+    yield Watch("dispute", "Dispute is open", disputed & ~long)
+    replying = Q(state=State.AWAITING_CUSTOMER, reply_by__lte=working_days(5))
+    yield Watch("reply_near", "Customer's reply date is within 5 working days", replying)
+    changing = Q(state=State.MIC_SETTLED, effective_from__lte=today + timedelta(14))
+    yield Watch("change_near", "Tariff changes within 14 days", changing, Who.OFFICER | Who.SUPPLIER)
+
+
+def _before_assessment(policy: Policy, today: date) -> Iterator[Watch]:
+    both, waiting = Who.OFFICER | Who.SUPPLIER, Q(state__in=UNMIGRATED)
+    yield Watch(
+        "unrecorded",
+        "Planned migration has passed unrecorded",
+        waiting & Q(planned_migration_on__lt=today),
+        both,
+        overdue=True,
+    )
+    near = waiting & Q(planned_migration_on__lte=today + NEAR)
+    yield Watch("no_contact", "Migration is near, with no contact details", near & Q(has_contact=False), both)
+    yield Watch(
+        "no_notice",
+        "Migration is near, with no full Clause 19.15 notice",
+        near & ~Q(supplier_notice_items="ABCDE"),
+        both,
+    )
+    protected, quiet = Q(state=State.PROTECTED), today - timedelta(policy.quiet_days)
+    stopped = Q(last_reading_on__lt=quiet) | Q(last_reading_on=None, migrated_on__lt=quiet)
+    yield Watch("no_readings", f"No readings for {policy.quiet_days} days", protected & stopped, both)
+    ending = protected & Q(provisional=False, protected_until__lte=today + NEAR)
+    yield Watch("ending", f"Twelve months end within {NEAR.days} days", ending)
+    yield Watch("no_band", "Residual band is unknown", Q(state__in=UNASSESSED, band_basis=Basis.UNKNOWN))
+
+
+def _flags() -> Iterator[Watch]:
+    for kind in Flag.Kind:
+        flagged = Q(pk__in=Flag.objects.filter(kind=kind, cleared_at=None).values("case"))
+        who = Who.SUPERVISOR if kind == Flag.Kind.NOW_COVERED else Who.OFFICER
+        yield Watch(kind.value, kind.label, flagged, who, overdue=kind == Flag.Kind.SET_ASIDE)

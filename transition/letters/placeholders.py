@@ -1,0 +1,119 @@
+"""What a supervisor's wording may and must say, and an invented letter to preview it with."""
+
+from datetime import date, timedelta
+
+from customers.words import day, series
+from notifications.documents import Document
+from notifications.models import Channel
+from transition.letters.addressing import Addressee
+from transition.letters.compose import assemble
+from transition.letters.wording import PLACEHOLDER, RIGHTS, Text, current_text
+from transition.models import Letter, Policy, ReplyLink
+from transition.rules.clock import effective_date
+
+Kind = Letter.Kind
+
+PARTS = {RIGHTS: "The customer's rights", **dict(Kind.choices)}
+MEANINGS = {
+    "name": "The contact's name, or Customer",
+    "distributor": "Your name",
+    "phone": "Your phone number",
+    "email": "Your email address",
+    "address": "Your postal address",
+    "mpan": "The site's MPANs",
+    "site_address": "The site's address",
+    "migration_date": "The migration date",
+    "protected_until": "The last day of the twelve months",
+    "peak": "The peak, in kVA",
+    "peak_date": "The day of the peak",
+    "finding": "A sentence giving the peak, its date and the period",
+    "mic": "The MIC, in kVA",
+    "basis": "A sentence giving the headroom",
+    "tariff": "Today's tariff",
+    "new_tariff": "The tariff and band that follow",
+    "estimate": "A paragraph giving the likely cost",
+    "reply_by": "The reply date",
+    "effective_from": "The day that the tariff changes",
+    "site_details": "A table of the address, MPAN, meters and migration date",
+    "reply_link": "The reply link, with a QR code in print",
+    "rights": "The customer's rights, with their heading",
+}
+_ON_THEIR_OWN = {"site_details", "reply_link", "rights"}
+_EVERYWHERE = {
+    "name",
+    "distributor",
+    "phone",
+    "email",
+    "address",
+    "mpan",
+    "site_address",
+    "migration_date",
+    "tariff",
+    "protected_until",
+}
+_DECIDED = {"peak", "peak_date", "finding", "new_tariff", *_ON_THEIR_OWN}
+_WITH_MIC = {"mic", "basis", "estimate", *_DECIDED}
+_ALLOWED: dict[str, set[str]] = {
+    RIGHTS: set(),
+    Kind.HEADS_UP: {"peak", "peak_date", "site_details", "rights"},
+    Kind.STAYS: _DECIDED,
+    **{kind: _WITH_MIC | {"reply_by"} for kind in (Kind.PROPOSAL, Kind.REMINDER)},
+    **{kind: _WITH_MIC | {"effective_from"} for kind in (Kind.EXISTING, Kind.AGREED, Kind.DETERMINED)},
+}
+#: Without these a letter would not do what Clause 19.16, or the rules that we follow, ask of it.
+_REQUIRED = {
+    Kind.PROPOSAL: {"site_details", "finding", "mic", "basis", "new_tariff", "reply_by", "rights"},
+    Kind.STAYS: {"site_details", "finding", "rights"},
+    Kind.EXISTING: {"site_details", "mic", "new_tariff", "rights"},
+    Kind.REMINDER: {"mic", "reply_by"},
+    Kind.AGREED: {"mic", "effective_from"},
+    Kind.DETERMINED: {"mic", "effective_from"},
+}
+
+
+def allowed(part: str) -> dict[str, str]:
+    return {name: meaning for name, meaning in MEANINGS.items() if name in _EVERYWHERE | _ALLOWED[part]}
+
+
+def faults(part: str, text: Text) -> list[str]:
+    whole = f"{text.subject}\n\n{text.body}".replace("\r\n", "\n")
+    used, paragraphs = set(PLACEHOLDER.findall(whole)), [part.strip() for part in whole.split("\n\n")[1:]]
+    causes = {
+        "This letter has no {}.": used - set(allowed(part)),
+        "This letter must use {}.": {name for name in _REQUIRED.get(Kind(part), ()) if name not in used}
+        if part != RIGHTS
+        else set(),
+        "Put {} in a paragraph of its own.": {
+            n for n in used & _ON_THEIR_OWN if paragraphs.count(f"{{{n}}}") != whole.count(f"{{{n}}}")
+        },
+    }
+    found = [cause.format(series(f"{{{name}}}" for name in sorted(names))) for cause, names in causes.items() if names]
+    if set(PLACEHOLDER.sub("", whole)) & set("{}"):
+        found.append("Braces are only for placeholders, such as {name}. Check their spelling.")
+    return found
+
+
+def preview(part: str, text: Text, policy: Policy, today: date) -> Document:
+    """The rights are shown inside a proposal."""
+    letter = current_text(policy.pk, Kind.PROPOSAL) if part == RIGHTS else text
+    rights = text if part == RIGHTS else current_text(policy.pk, RIGHTS)
+    peak_day, address = day(today - timedelta(200)), "Example Bakery, 1 Sample Street, Exampleton, ZZ1 1ZZ"
+    facts = {
+        "mpan": "2299000000018",
+        "site_address": address,
+        "meter_serials": "EX0000001",
+        "migration_date": day(today - timedelta(400)),
+        "protected_until": day(today - timedelta(36)),
+        "peak": "85.00",
+        "peak_date": peak_day,
+        "finding": f"In this invented example, your site's highest demand was 85.00 kVA, on {peak_day}.",
+        "mic": "94",
+        "basis": "This is your highest demand plus 10% of headroom (spare room), rounded up.",
+        "tariff": "Non-Domestic Aggregated or CT Band 4",
+        "new_tariff": "LV Site Specific Band 2",
+        "estimate": "The estimate of the yearly cost goes here.",
+        "reply_by": day(policy.reply_date(today)),
+        "effective_from": day(effective_date(today)),
+    }
+    to = Addressee(Channel.POST, "Invented Customer", "", address)
+    return assemble(letter, rights, facts, to, policy, today, ReplyLink(code="0" * 20))

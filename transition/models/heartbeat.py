@@ -1,0 +1,31 @@
+from datetime import datetime, timedelta
+
+from django.conf import settings
+from django.db import models
+
+from customers.bulk import save_all
+
+
+class Heartbeat(models.Model):
+    """When a recurring job last ran to its end."""
+
+    SWEEP = "sweep"
+    DIGESTS = "digests"
+
+    job = models.CharField(primary_key=True, max_length=20)
+    at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"{self.job} at {self.at}"
+
+    @classmethod
+    def beat(cls, job: str, at: datetime) -> None:
+        save_all([cls(job=job, at=at)])
+
+    @classmethod
+    def last(cls, job: str) -> datetime | None:
+        return cls.objects.filter(pk=job).values_list("at", flat=True).first()
+
+    @staticmethod
+    def is_stale(last_sweep: datetime | None, now: datetime) -> bool:
+        return last_sweep is None or now - last_sweep > timedelta(seconds=10 * settings.SWEEP_SECONDS)

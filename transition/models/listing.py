@@ -1,0 +1,49 @@
+"""What lists sort and search cases by. The door keeps it current, so that a list needs no join."""
+
+import unicodedata
+from datetime import date
+
+from transition.models.machine import Case
+from transition.models.policy import Policy
+from transition.rules.states import UNMIGRATED, State
+
+_MEANINGS = {
+    **dict.fromkeys(UNMIGRATED, "Migrates"),
+    State.PROTECTED: "Protected until",
+    State.ASSESSMENT_DUE: "Assess by",
+    State.ASSESSED: "Send notice by",
+    State.AWAITING_CUSTOMER: "Reply by",
+    State.DISPUTED: "Disputed since",
+    State.MIC_SETTLED: "Tariff changes",
+}
+
+
+def searchable(text: str) -> str:
+    """Without case or accents, so that "ty gwyn" finds Tŷ Gwyn."""
+    if text.isascii():
+        return text.lower()
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).casefold()
+
+
+def update_listing(case: Case, policy: Policy) -> None:
+    point, contact = case.point, getattr(case.point, "contact", None)
+    parts = [case.mpan, point.full_address, point.postcode.replace(" ", ""), point.meter_serials]
+    case.search = searchable(" ".join([*parts, contact.name if contact else ""]))
+    case.next_on = _next_date(case, policy) or date.max
+
+
+def next_date_means(state: str) -> str:
+    return _MEANINGS.get(State(state), "")
+
+
+def _next_date(case: Case, policy: Policy) -> date | None:
+    if case.state == State.ASSESSED and case.assessed_on:
+        return policy.notice_target(case.assessed_on)
+    return {
+        **dict.fromkeys(UNMIGRATED, case.planned_migration_on),
+        State.PROTECTED: case.protected_until,
+        State.ASSESSMENT_DUE: case.assessment_due,
+        State.AWAITING_CUSTOMER: case.reply_by,
+        State.DISPUTED: case.disputed_on,
+        State.MIC_SETTLED: case.effective_from,
+    }.get(case.state)

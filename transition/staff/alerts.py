@@ -1,0 +1,45 @@
+"""The alerts page, and the calendar feed."""
+
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.views.decorators.cache import never_cache
+
+from customers.tokens import digest_of, new_secret
+from transition.alerts.board import Board
+from transition.alerts.calendar import calendar_for
+from transition.models import CalendarFeed
+from transition.staff.access import StaffRequest, policies, staff
+
+
+@staff()
+def alerts(request: StaffRequest) -> HttpResponse:
+    boards = [Board(policy, request.actor.today) for policy in policies(request)]
+    sections = [(board.policy.distributor, board.for_person(request.user), board.for_everyone()) for board in boards]
+    return render(request, "staff/alerts.html", {"sections": sections})
+
+
+@staff()
+@never_cache
+def calendar(request: StaffRequest) -> HttpResponse:
+    feeds, address = CalendarFeed.objects.filter(user=request.user), ""
+    if request.POST.get("do") == "revoke":
+        feeds.delete()
+        messages.success(request, "The calendar's address no longer works.")
+        return redirect("calendar")
+    if request.POST.get("do") == "make":
+        secret, digest = new_secret()
+        CalendarFeed(user=request.user, digest=digest, made_at=request.actor.now).save()
+        address = settings.SITE_URL + reverse("calendar_feed", args=[secret])
+    return render(request, "staff/calendar.html", {"feed": feeds.first(), "address": address})
+
+
+@login_not_required
+@never_cache
+def calendar_feed(request: HttpRequest, secret: str) -> HttpResponse:
+    feed = get_object_or_404(CalendarFeed, digest=digest_of(secret), user__is_active=True)
+    return HttpResponse(calendar_for(feed.user, timezone.now()), content_type="text/calendar; charset=utf-8")

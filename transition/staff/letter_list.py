@@ -1,0 +1,82 @@
+"""Everything sent, waiting and failed, and the batches that are being printed."""
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db.models import Q
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from customers.errors import Refusal
+from customers.models import Role
+from customers.words import count
+from notifications import outbox, pdf
+from notifications.models import IN_FLIGHT, Message, PrintRun, Status
+from transition.staff.access import StaffRequest, policies, policy_or_404, staff
+from transition.staff.letters import PostedForm
+from transition.web import downloads
+from transition.workflow import print_runs
+
+
+def _views() -> dict[str, tuple[str, Q]]:
+    return {
+        "": ("All", Q()),
+        "print": ("To print", outbox.to_print()),
+        "waiting": ("Waiting", Q(status__in=[Status.WAITING, *IN_FLIGHT])),
+        "unknown": ("May not have left", Q(status=Status.UNKNOWN)),
+        "failed": ("Failed or came back", Q(status__in=[Status.FAILED, Status.RETURNED])),
+        "sent": ("Sent", Q(status=Status.SENT)),
+    }
+
+
+@staff()
+def letter_list(request: StaffRequest) -> HttpResponse:
+    views, show = _views(), request.GET.get("show", "")
+    ours = Message.objects.filter(distributor__in=request.distributors)
+    chosen = ours.filter(views.get(show, views[""])[1]).select_related("letter").order_by("-created_at", "pk")
+    officer_at = [policy.distributor for policy in policies(request) if request.actor.holds(Role.OFFICER, policy.pk)]
+    context = {
+        "views": [(key, title, ours.filter(where).count()) for key, (title, where) in views.items()],
+        "show": show,
+        "page": Paginator(chosen, 50).get_page(request.GET.get("page")),
+        "to_batch": [(d, n) for d in officer_at if (n := print_runs.not_yet_batched(d.pk).count())],
+        "runs": PrintRun.objects.filter(distributor__in=officer_at, posted_on=None),
+        "has_mail_server": outbox.has_mail_server(),
+        "most": print_runs.MOST_LETTERS,
+    }
+    return render(request, "staff/letters.html", context)
+
+
+@staff(Role.OFFICER)
+@require_POST
+def start_print_run(request: StaffRequest, distributor: str) -> HttpResponse:
+    try:
+        return redirect("print_run", print_runs.start(policy_or_404(request, distributor).pk, request.actor).pk)
+    except Refusal as refusal:
+        messages.error(request, str(refusal))
+        return redirect("letters")
+
+
+@staff(Role.OFFICER)
+def print_run(request: StaffRequest, pk: int) -> HttpResponse:
+    run = get_object_or_404(PrintRun, pk=pk, distributor__in=request.distributors)
+    doing, to_post = request.POST.get("do"), print_runs.still_to_post(run)
+    form = PostedForm(request.POST if doing == "posted" else None, initial={"posted_on": request.actor.today})
+    try:
+        if doing == "download" and to_post:
+            return downloads.pdf(pdf.letters([letter.document for letter in to_post], str(run)), f"print-batch-{pk}")
+        if doing == "discard":
+            print_runs.discard(run, request.actor)
+            return redirect("letters")
+        if form.is_valid():
+            posted = print_runs.mark_posted(run, request.actor, form.cleaned_data["posted_on"])
+            messages.success(request, f"Marked as posted: {count(posted, 'letter')}.")
+            return redirect("letters")
+    except Refusal as refusal:
+        messages.error(request, str(refusal))
+    pulled = (
+        run.renditions.exclude(pk__in=to_post).exclude(message__status=Status.SENT).select_related("message__letter")
+    )
+    return render(
+        request, "staff/print_run.html", {"run": run, "form": form, "to_post": to_post.count(), "pulled": pulled}
+    )

@@ -1,0 +1,1 @@
+"""Settings pages, so that nobody needs a shell."""
