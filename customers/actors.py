@@ -19,10 +19,16 @@ class Actor:
     roles: Mapping[str, Role] | None = None
     #: A fixed time, by which the demo builds a history. Otherwise the time is the present.
     at: datetime | None = None
+    #: For a supplier: which, and the distributors that have invited it.
+    supplier_id: str | None = None
+    reach: frozenset[str] = frozenset()
+    #: For a customer: the one site that their link opens.
+    site_id: int | None = None
 
     @classmethod
     def person(cls, user: User) -> "Actor":
-        return cls(str(user)[:200], user, user.roles)
+        label = f"{user} ({user.supplier_id})" if user.supplier_id else str(user)
+        return cls(label[:200], user, user.roles, supplier_id=user.supplier_id, reach=user.reach)
 
     @property
     def now(self) -> datetime:

@@ -1,4 +1,4 @@
-"""Adding people and giving them roles."""
+"""Adding people, and giving them or taking away their access."""
 
 from collections.abc import Callable
 
@@ -18,17 +18,57 @@ def add_staff(
     actor.require(Role.ADMINISTRATOR, distributor_id)
     if not Distributor.objects.filter(pk=distributor_id).exists():
         raise Refusal(f"Distributor {distributor_id} is not set up.")
-    user = User.objects.filter(email__iexact=email).first() or new_user(email, name, ask_password)
+    user = _known(email) or _new_user(email, name, ask_password)
+    if user.supplier_id:
+        raise Refusal(f"{email} belongs to a supplier, and cannot also be staff.")
     with transaction.atomic():
         user.save()
+        set_role(user, distributor_id, role, actor)
+    return user
+
+
+def set_role(user: User, distributor_id: str, role: Role | None, actor: Actor) -> None:
+    """None removes them."""
+    actor.require(Role.ADMINISTRATOR, distributor_id)
+    if user == actor.user and not user.is_superuser:
+        raise Refusal("You cannot change your own role. Ask another administrator.")
+    if role:
         Membership.objects.update_or_create(user=user, distributor_id=distributor_id, defaults={"role": role})
+    else:
+        user.memberships.filter(distributor=distributor_id).delete()
+    change = f"was given the {role.label.lower()} role" if role else "was removed"
+    AuditEntry.record(actor, AuditEntry.Kind.ROLES, f"{user.username} {change}.", distributor_id)
+
+
+def add_supplier_user(email: str, name: str, supplier_id: str, distributor_id: str, actor: Actor) -> User:
+    """They see the supplier's points at each distributor that has invited them, and at no other."""
+    actor.require(Role.OFFICER, distributor_id)
+    user = _known(email) or _new_user(email, name)
+    if user.pk and user.supplier_id != supplier_id:
+        raise Refusal(f"{email} already signs in for another organisation.")
+    with transaction.atomic():
+        user.supplier_id = supplier_id
+        user.save()
+        user.invited_by.add(Distributor.objects.get(pk=distributor_id))
         AuditEntry.record(
-            actor, AuditEntry.Kind.ROLES, f"{user.username} was made {role.label.lower()}.", distributor_id
+            actor, AuditEntry.Kind.ROLES, f"{user.username} was invited for {supplier_id}.", distributor_id
         )
     return user
 
 
-def new_user(email: str, name: str, ask_password: Callable[[], str] | None = None) -> User:
+def remove_supplier_user(user: User, distributor_id: str, actor: Actor) -> None:
+    actor.require(Role.OFFICER, distributor_id)
+    user.invited_by.remove(Distributor.objects.get(pk=distributor_id))
+    AuditEntry.record(
+        actor, AuditEntry.Kind.ROLES, f"{user.username} was removed for {user.supplier_id}.", distributor_id
+    )
+
+
+def _known(email: str) -> User | None:
+    return User.objects.filter(email__iexact=email).first() or User.objects.filter(username__iexact=email).first()
+
+
+def _new_user(email: str, name: str, ask_password: Callable[[], str] | None = None) -> User:
     """Not yet saved. With no password, they cannot sign in until they have set one."""
     first_name, _, last_name = name.strip().partition(" ")
     user = User(username=email.lower()[:150], email=email.lower(), first_name=first_name, last_name=last_name)

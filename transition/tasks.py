@@ -6,6 +6,7 @@ from celery import shared_task
 from celery.signals import worker_init
 from django.db import connections
 
+from transition.jobs import runner
 from transition.project.database import prepare_database
 from transition.workflow import dispatch
 from transition.workflow.sweep import sweep as sweep_now
@@ -23,6 +24,11 @@ def _prepare(**_: Any) -> None:
 @shared_task
 def sweep() -> None:
     sweep_now()
+
+
+@shared_task
+def run_jobs() -> None:
+    runner.run_waiting()
 
 
 @shared_task

@@ -172,6 +172,10 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "invited_by",
+                    models.ManyToManyField(blank=True, related_name="supplier_users", to="customers.distributor"),
+                ),
+                (
                     "supplier",
                     models.ForeignKey(
                         blank=True,
@@ -217,7 +221,20 @@ class Migration(migrations.Migration):
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("at", models.DateTimeField()),
                 ("by", models.CharField(max_length=200)),
-                ("kind", models.CharField(choices=[("settings", "Settings"), ("roles", "Roles")], max_length=20)),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("settings", "Settings"),
+                            ("roles", "Roles"),
+                            ("chase", "Chase"),
+                            ("sign_in", "Sign-in"),
+                            ("export", "Export"),
+                            ("erasure", "Erasure"),
+                        ],
+                        max_length=20,
+                    ),
+                ),
                 ("text", models.TextField()),
                 (
                     "user",
@@ -278,15 +295,73 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.CreateModel(
+            name="ApiKey",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField(max_length=100)),
+                ("digest", models.CharField(max_length=64, unique=True)),
+                ("ends_with", models.CharField(max_length=4)),
+                ("made_at", models.DateTimeField()),
+                ("revoked_at", models.DateTimeField(blank=True, null=True)),
+                (
+                    "made_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
+                    ),
+                ),
+                (
+                    "distributor",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="keys",
+                        to="customers.distributor",
+                    ),
+                ),
+                (
+                    "supplier",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="keys",
+                        to="customers.supplier",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-id"],
+            },
+        ),
+        migrations.CreateModel(
             name="Upload",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("kind", models.CharField(choices=[("register", "Register"), ("readings", "Readings")], max_length=20)),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("register", "Register"),
+                            ("readings", "Readings"),
+                            ("contacts", "Contacts"),
+                            ("tariffs", "Tariffs"),
+                            ("suppliers", "Suppliers"),
+                        ],
+                        max_length=20,
+                    ),
+                ),
                 ("name", models.CharField(max_length=255)),
                 ("size", models.BigIntegerField()),
                 ("sha256", models.CharField(max_length=64, verbose_name="SHA-256")),
                 ("at", models.DateTimeField()),
                 ("by", models.CharField(max_length=200)),
+                (
+                    "distributors",
+                    customers.fields.WordsField(
+                        blank=True, default=list, help_text="Those whose staff see it in their history."
+                    ),
+                ),
                 ("counts", models.JSONField(default=dict)),
                 (
                     "user",
@@ -365,6 +440,13 @@ class Migration(migrations.Migration):
                 condition=models.Q(("reference", ""), _negated=True),
                 fields=("distributor", "reference"),
                 name="one_site_for_a_reference",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="apikey",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("distributor", None), ("supplier", None), _connector="XOR"),
+                name="a_key_has_one_organisation",
             ),
         ),
     ]

@@ -1,4 +1,5 @@
 from customers.models.audit import AuditEntry
+from customers.models.keys import ApiKey
 from customers.models.organisations import Distributor, Supplier
 from customers.models.people import Membership, Role, User
 from customers.models.points import Contact, MeteringPoint, Site
@@ -6,6 +7,7 @@ from customers.models.readings import ReadingBlock
 from customers.models.uploads import Upload
 
 __all__ = [
+    "ApiKey",
     "AuditEntry",
     "Contact",
     "Distributor",

@@ -15,6 +15,10 @@ class AuditEntry(models.Model):
     class Kind(models.TextChoices):
         SETTINGS = "settings"
         ROLES = "roles"
+        CHASE = "chase"
+        SIGN_IN = "sign_in", "Sign-in"
+        EXPORT = "export"
+        ERASURE = "erasure"
 
     at = models.DateTimeField()
     by = models.CharField(max_length=200)
@@ -28,6 +32,13 @@ class AuditEntry(models.Model):
 
     def __str__(self) -> str:
         return self.text
+
+    @classmethod
+    def record_for(cls, actor: "Actor", kind: Kind, text: str) -> None:
+        """In the record of each distributor to which the actor has access."""
+        everywhere = Distributor.objects.values_list("pk", flat=True)
+        for distributor_id in sorted(everywhere if actor.roles is None else {*actor.roles, *actor.reach}) or [""]:
+            cls.record(actor, kind, text, distributor_id or None)
 
     @classmethod
     def record(cls, actor: "Actor", kind: Kind, text: str, distributor_id: str | None = None) -> None:

@@ -19,6 +19,7 @@ class User(AbstractUser):
     """Staff hold roles at distributors. A supplier's user belongs to that supplier, and holds none."""
 
     supplier = models.ForeignKey(Supplier, models.PROTECT, null=True, blank=True, related_name="users")
+    invited_by = models.ManyToManyField(Distributor, blank=True, related_name="supplier_users")
 
     def __str__(self) -> str:
         return self.get_full_name() or self.username
@@ -31,6 +32,11 @@ class User(AbstractUser):
         if self.is_superuser:
             return dict.fromkeys(Distributor.objects.values_list("pk", flat=True), Role.ADMINISTRATOR)
         return {pk: Role(role) for pk, role in self.memberships.values_list("distributor", "role")}
+
+    @cached_property
+    def reach(self) -> frozenset[str]:
+        """The distributors at which a supplier's user sees that supplier's points."""
+        return frozenset(self.invited_by.values_list("pk", flat=True) if self.is_active and self.supplier_id else ())
 
     def distributor_ids(self, role: Role = Role.VIEWER) -> list[str]:
         return [pk for pk, held in self.roles.items() if held >= role]

@@ -1,5 +1,6 @@
 from django.db import models
 
+from customers.fields import WordsField
 from customers.models.people import User
 
 
@@ -9,6 +10,9 @@ class Upload(models.Model):
     class Kind(models.TextChoices):
         REGISTER = "register"
         READINGS = "readings"
+        CONTACTS = "contacts"
+        TARIFFS = "tariffs"
+        SUPPLIERS = "suppliers"
 
     kind = models.CharField(max_length=20, choices=Kind)
     name = models.CharField(max_length=255)
@@ -17,6 +21,7 @@ class Upload(models.Model):
     at = models.DateTimeField()
     by = models.CharField(max_length=200)
     user = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    distributors = WordsField(help_text="Those whose staff see it in their history.")
     counts = models.JSONField(default=dict)
 
     def __str__(self) -> str:

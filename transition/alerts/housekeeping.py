@@ -9,7 +9,7 @@ from django.conf import settings
 from customers.models import Role
 from notifications import outbox
 from notifications.models import Channel, Message, Status
-from transition.models import Policy, Wording
+from transition.models import Policy, Referral, Wording
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,9 @@ class Alert:
 
 
 def housekeeping(policy: Policy, today: date) -> list[Alert]:
-    return [alert for alert in (*_letters(policy), *_settings(policy, today)) if alert.count]
+    referred = Referral.objects.filter(distributor=policy.pk, status=Referral.Status.WAITING).count()
+    suppliers = Alert("Supplier has put a point forward or reported a migration", referred, "/suppliers/referrals/")
+    return [alert for alert in (*_letters(policy), suppliers, *_settings(policy, today)) if alert.count]
 
 
 def _letters(policy: Policy) -> Iterator[Alert]:

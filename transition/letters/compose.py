@@ -46,7 +46,7 @@ def assemble(
         "address": distributor.address,
     }
     inserts: dict[str, list[Block]] = {
-        "site_details": [_site_details(facts)],
+        "site_details": [site_details(facts)],
         "rights": [{"kind": "heading", "text": rights.subject}, *wording.blocks(rights.body, facts, {})],
         "reply_link": [reply_links.block(link)] if link else [],
     }
@@ -70,12 +70,12 @@ def address_lines(address: str) -> list[str]:
     return lines
 
 
-def _site_details(facts: dict[str, str]) -> Block:
+def site_details(facts: dict[str, str]) -> Block:
     """Items A and C of Clause 19.15."""
     labels = {
         "site_address": "Site",
         "mpan": "Supply number (MPAN)",
         "meter_serials": "Meter serial number",
-        "migration_date": "Half-hourly settlement began",
+        "migration_date": "Half-hourly settlement from",
     }
     return {"kind": "facts", "rows": [(label, facts.get(name, "Not on our records")) for name, label in labels.items()]}

@@ -159,6 +159,19 @@ class Migration(migrations.Migration):
                         default=False, verbose_name="write early to sites that are already over 69 kVA"
                     ),
                 ),
+                (
+                    "retention_months",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(3),
+                            django.core.validators.MaxValueValidator(600),
+                        ],
+                        verbose_name="months to keep contact details",
+                    ),
+                ),
+                ("require_totp", models.BooleanField(default=False, editable=False)),
                 ("logo", models.TextField(blank=True, editable=False, help_text="A picture wrapped in SVG.")),
             ],
             options={
@@ -278,6 +291,8 @@ class Migration(migrations.Migration):
                 ("figures_on", models.DateField(blank=True, null=True)),
                 ("assessed_on", models.DateField(blank=True, null=True)),
                 ("notified_on", models.DateField(blank=True, null=True)),
+                ("first_assessed_on", models.DateField(blank=True, null=True)),
+                ("first_notified_on", models.DateField(blank=True, null=True)),
                 ("reply_by", models.DateField(blank=True, null=True)),
                 ("remind_on", models.DateField(blank=True, null=True)),
                 ("had_heads_up", models.BooleanField(default=False)),
@@ -311,6 +326,8 @@ class Migration(migrations.Migration):
                         max_length=15,
                     ),
                 ),
+                ("closed_on", models.DateField(blank=True, null=True)),
+                ("erased", models.BooleanField(default=False)),
                 ("search", models.TextField(blank=True)),
                 ("next_on", models.DateField(default=datetime.date(9999, 12, 31))),
                 (
@@ -412,6 +429,7 @@ class Migration(migrations.Migration):
                             ("fact_on_final", "The register has changed since the decision"),
                             ("now_covered", "A withdrawn point may now be covered"),
                             ("undelivered", "A letter was not delivered"),
+                            ("moved_out", "The customer has moved out"),
                             ("set_aside", "Part4 could not process the case"),
                         ],
                         max_length=20,
@@ -427,6 +445,60 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+        ),
+        migrations.CreateModel(
+            name="Job",
+            fields=[
+                ("id", models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("register", "Register"),
+                            ("readings", "Readings"),
+                            ("contacts", "Contacts"),
+                            ("tariffs", "Schedule of charges"),
+                            ("suppliers", "Suppliers' names"),
+                            ("assign", "Assign cases"),
+                            ("confirm", "Confirm clean cases"),
+                            ("chase", "Chase suppliers"),
+                        ],
+                        max_length=10,
+                    ),
+                ),
+                ("created_at", models.DateTimeField()),
+                ("file", models.FileField(blank=True, max_length=200, upload_to="")),
+                ("name", models.CharField(blank=True, max_length=255)),
+                ("options", models.JSONField(default=dict)),
+                ("for_real", models.BooleanField(default=False, help_text="False while it is being rehearsed.")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("waiting", "Waiting"),
+                            ("running", "Running"),
+                            ("rehearsed", "Ready to check"),
+                            ("done", "Done"),
+                            ("refused", "Not done"),
+                        ],
+                        db_index=True,
+                        default="waiting",
+                        max_length=10,
+                    ),
+                ),
+                ("attempts", models.PositiveSmallIntegerField(default=0)),
+                ("started_at", models.DateTimeField(blank=True, null=True)),
+                ("result", models.JSONField(default=dict)),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="jobs", to=settings.AUTH_USER_MODEL
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-created_at"],
+            },
         ),
         migrations.CreateModel(
             name="Letter",
@@ -489,6 +561,62 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.CreateModel(
+            name="Note",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("at", models.DateTimeField()),
+                ("by", models.CharField(max_length=200)),
+                ("text", models.TextField(blank=True)),
+                ("file", models.FileField(blank=True, max_length=200, upload_to="")),
+                ("file_name", models.CharField(blank=True, max_length=255)),
+                (
+                    "case",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="notes", to="transition.case"
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Referral",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("mpan", models.CharField(max_length=13)),
+                ("address", models.CharField(blank=True, max_length=300)),
+                ("postcode", models.CharField(blank=True, max_length=12)),
+                ("meter_serials", models.CharField(blank=True, max_length=300)),
+                ("migrated_on", models.DateField(blank=True, null=True)),
+                ("at", models.DateTimeField()),
+                ("by", models.CharField(max_length=200)),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[("waiting", "Waiting"), ("accepted", "Accepted"), ("declined", "Declined")],
+                        default="waiting",
+                        max_length=10,
+                    ),
+                ),
+                ("answer", models.TextField(blank=True)),
+                (
+                    "distributor",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="referrals",
+                        to="customers.distributor",
+                    ),
+                ),
+                (
+                    "supplier",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="referrals", to="customers.supplier"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-id"],
+            },
+        ),
+        migrations.CreateModel(
             name="Reply",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -540,6 +668,76 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+        ),
+        migrations.CreateModel(
+            name="SavedList",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField(max_length=60)),
+                ("query", models.TextField()),
+                (
+                    "user",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="saved_lists",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["name"],
+            },
+        ),
+        migrations.CreateModel(
+            name="SetAside",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("slot", models.IntegerField()),
+                (
+                    "site",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="set_aside",
+                        to="customers.site",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["slot"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Submission",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("at", models.DateTimeField()),
+                ("by", models.CharField(max_length=200)),
+                ("source", models.CharField(help_text="A file's name, a form or the API.", max_length=255)),
+                ("sha256", models.CharField(blank=True, max_length=64)),
+                ("lines", models.JSONField(default=list, help_text="Each MPAN that changed, and how.")),
+                ("unchanged", models.PositiveIntegerField()),
+                ("refused", models.PositiveIntegerField()),
+                (
+                    "supplier",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="submissions", to="customers.supplier"
+                    ),
+                ),
+                (
+                    "user",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-id"],
+            },
         ),
         migrations.CreateModel(
             name="TariffChange",
@@ -717,6 +915,20 @@ class Migration(migrations.Migration):
                 ),
                 name="the_customer_is_told_first",
             ),
+        ),
+        migrations.AddConstraint(
+            model_name="referral",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("status", "waiting")), fields=("supplier", "mpan"), name="one_open_referral"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="savedlist",
+            constraint=models.UniqueConstraint(fields=("user", "name"), name="one_list_for_a_name"),
+        ),
+        migrations.AddConstraint(
+            model_name="setaside",
+            constraint=models.UniqueConstraint(fields=("site", "slot"), name="set_aside_once"),
         ),
         migrations.AddConstraint(
             model_name="wording",

@@ -3,12 +3,15 @@ from transition.models.assessments import Assessment
 from transition.models.events import Event
 from transition.models.flags import Flag
 from transition.models.heartbeat import Heartbeat
+from transition.models.jobs import Job
 from transition.models.letters import Letter, Reply
 from transition.models.links import CalendarFeed, ReplyLink
 from transition.models.machine import Case
 from transition.models.policy import Policy
+from transition.models.supplier_work import Referral, Submission
 from transition.models.tariff_changes import TariffChange
 from transition.models.wording import Wording
+from transition.models.workbench import Note, SavedList, SetAside
 
 __all__ = [
     "Assessment",
@@ -17,10 +20,16 @@ __all__ = [
     "Event",
     "Flag",
     "Heartbeat",
+    "Job",
     "Letter",
+    "Note",
     "Policy",
+    "Referral",
     "Reply",
     "ReplyLink",
+    "SavedList",
+    "SetAside",
+    "Submission",
     "TariffChange",
     "Wording",
     "charging",

@@ -60,6 +60,9 @@ class CaseFacts(models.Model):
     assessed_on = models.DateField(null=True, blank=True)
     notice = models.ForeignKey(Letter, models.PROTECT, null=True, blank=True, related_name="cases", db_index=False)
     notified_on = models.DateField(null=True, blank=True)
+    #: Reopening leaves these, so that a deadline once met stays met.
+    first_assessed_on = models.DateField(null=True, blank=True)
+    first_notified_on = models.DateField(null=True, blank=True)
     reply_by = models.DateField(null=True, blank=True)
     #: Cleared once the one reminder has been queued.
     remind_on = models.DateField(null=True, blank=True)
@@ -75,6 +78,10 @@ class CaseFacts(models.Model):
     mic_in_effect = models.DecimalField(max_digits=9, decimal_places=2, null=True, blank=True)
     annual_kwh = models.BigIntegerField(null=True, blank=True)
     band_basis = models.CharField(max_length=15, choices=choices(Basis), blank=True)
+
+    # Erasing contact details.
+    closed_on = models.DateField(null=True, blank=True)
+    erased = models.BooleanField(default=False)
 
     # For lists; see `listing.py`.
     search = models.TextField(blank=True)

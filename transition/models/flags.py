@@ -9,6 +9,7 @@ class Flag(models.Model):
         FACT_ON_FINAL = "fact_on_final", "The register has changed since the decision"
         NOW_COVERED = "now_covered", "A withdrawn point may now be covered"
         UNDELIVERED = "undelivered", "A letter was not delivered"
+        MOVED_OUT = "moved_out", "The customer has moved out"
         SET_ASIDE = "set_aside", "Part4 could not process the case"
 
     case = models.ForeignKey("Case", models.PROTECT, related_name="flags")

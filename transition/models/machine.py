@@ -130,18 +130,19 @@ class Case(ConcurrentTransitionMixin, CaseFacts):
 
     @move(S.ASSESSED, S.AGGREGATED, "stay aggregated")
     def stay_aggregated(self, sent_on: date, today: date) -> None:
-        self.notified_on = sent_on
+        self._told(sent_on)
         if self.mic_in_effect is not None:
             self.effective_from = effective_date(today)
 
     @move(S.ASSESSED, S.MIC_SETTLED, "keep its existing MIC")
     def keep_existing_mic(self, sent_on: date, today: date) -> None:
-        self.notified_on = sent_on
+        self._told(sent_on)
         self._settle(Settlement.EXISTING, self.mic_kva, today)
 
     @move(S.ASSESSED, S.AWAITING_CUSTOMER, "have a MIC proposed")
     def propose(self, sent_on: date, reply_by: date, remind_on: date) -> None:
-        self.notified_on, self.reply_by, self.remind_on = sent_on, reply_by, remind_on
+        self._told(sent_on)
+        self.reply_by, self.remind_on = reply_by, remind_on
 
     # Settling the MIC (para 183).
 
@@ -219,7 +220,7 @@ class Case(ConcurrentTransitionMixin, CaseFacts):
 
     def forget_migration(self) -> None:
         self.migrated_on = self.protected_until = self.assessment_due = self.supplier_notice_on = None
-        self.had_heads_up = False
+        self.had_heads_up, self.first_assessed_on, self.first_notified_on = False, None, None
         self.provisional, self.supplier_notice_items, self.breaches = False, "", []
 
     def require_protection_ended(self, today: date) -> None:
@@ -230,10 +231,13 @@ class Case(ConcurrentTransitionMixin, CaseFacts):
     def _decide(self, assessment: Assessment, notice: Letter, today: date) -> None:
         self._forget_notice()
         self.assessment, self.notice = assessment, notice
-        self.assessed_on = self.assessed_on or today
+        self.assessed_on, self.first_assessed_on = self.assessed_on or today, self.first_assessed_on or today
         self.peak_kva, self.peak_at, self.coverage = (assessment.peak_kva, assessment.peak_at, assessment.coverage)
         self.outcome, self.mic_kva = assessment.outcome, assessment.mic_kva
         self.review_reasons = assessment.review_reasons
+
+    def _told(self, on: date) -> None:
+        self.notified_on, self.first_notified_on = on, self.first_notified_on or on
 
     def _settle(self, how: Settlement, mic_kva: Decimal | None, today: date) -> None:
         self.settlement, self.mic_kva, self.effective_from = how, mic_kva, effective_date(today)

@@ -47,6 +47,10 @@ class Policy(models.Model):
         "days without readings before an alert", default=14, validators=_between(2, 365)
     )
     heads_up = models.BooleanField("write early to sites that are already over 69 kVA", default=False)
+    retention_months = models.PositiveSmallIntegerField(
+        "months to keep contact details", null=True, blank=True, validators=_between(3, 600)
+    )
+    require_totp = models.BooleanField(default=False, editable=False)
     logo = models.TextField(blank=True, editable=False, help_text="A picture wrapped in SVG.")
 
     class Meta:
@@ -69,6 +73,13 @@ class Policy(models.Model):
 
     def reply_date(self, sent_on: date) -> date:
         return add_working_days(sent_on, self.reply_days, self.distributor.nation)
+
+    def erase_before(self, today: date) -> date:
+        """A site that closed before this day has had its retention period. Months are counted whole."""
+        if self.retention_months is None:
+            return date.min
+        year, month = divmod(today.year * 12 + today.month - 1 - self.retention_months, 12)
+        return date(year, month + 1, 1)
 
     def reminder_date(self, reply_by: date) -> date:
         """Five working days before, or half way if the time to reply is short (choice)."""

@@ -66,6 +66,9 @@ def undelivered(dossier: Dossier, letter: Letter, status: Status, detail: str) -
     if letter.is_notice:
         cases = [case for case in dossier.cases if case.notice_id == letter.pk]
         again = [case for case in cases if case.state not in (State.DISPUTED, State.SITE_SPECIFIC)]
+        for case in again:
+            # A notice that came back told nobody.
+            case.first_notified_on = None if case.first_notified_on == case.notified_on else case.first_notified_on
         send_notice_again(dossier, again, letter.kind, "The notice is queued again, to go another way.")
     elif letter.kind == Letter.Kind.REMINDER:
         # The notice went the same way, so it cannot be taken to have arrived.

@@ -44,11 +44,11 @@ def queue_digests(actor: Actor, news: bool) -> int:
 
 
 def _readers(distributor_id: str) -> list[User]:
-    """The team, or the superusers while there is none, and the users of every supplier."""
+    """The team, or the superusers while there is none, and the suppliers' users."""
     people = User.objects.filter(is_active=True).exclude(email="")
     members = Membership.objects.filter(distributor=distributor_id, role__gte=Role.OFFICER).values("user")
     team = list(people.filter(pk__in=members)) or list(people.filter(is_superuser=True))
-    return team + list(people.filter(supplier__isnull=False))
+    return team + list(people.filter(invited_by=distributor_id))
 
 
 def _key(user: User, actor: Actor) -> str:

@@ -12,7 +12,7 @@ from customers.errors import Refusal
 from customers.models import Contact, MeteringPoint, Role, Site
 from transition.models import Case, Flag, Policy
 from transition.models.listing import update_listing
-from transition.rules.states import MIGRATED
+from transition.rules.states import FINAL, MIGRATED
 from transition.workflow import correspondence, figures, tariffs
 from transition.workflow.dossier import Desk, Dossier, Run
 
@@ -35,14 +35,21 @@ def lock_sites(ids: Collection[int]) -> list[Site]:
 
 @contextmanager
 def open_sites(
-    ids: Collection[int], run: Run, role: Role = Role.OFFICER, *, new: Collection[Case] = (), refresh: bool = True
+    ids: Collection[int],
+    run: Run,
+    role: Role = Role.OFFICER,
+    *,
+    new: Collection[Case] = (),
+    refresh: bool = True,
+    guests: bool = False,
 ) -> Iterator[list[Dossier]]:
     """All that is done to the dossiers is saved in one transaction, or none of it is.
 
     `new` are cases to add. Without `refresh`, figures that are out of date are left for the sweep.
+    `guests` lets in a supplier for its own points, and a customer for their own site.
     """
     with transaction.atomic():
-        desk = _open(ids, run, role)
+        desk = _open(ids, run, role, guests)
         before = {case.mpan: _snapshot(case) for dossier in desk.dossiers for case in dossier.cases}
         by_site = {dossier.site.pk: dossier for dossier in desk.dossiers}
         for case in new:
@@ -62,12 +69,13 @@ def open_case(mpan: str, actor: Actor, role: Role = Role.OFFICER) -> Iterator[tu
 
 
 @contextmanager
-def unchanged_since(mpan: str, version: int) -> Iterator[None]:
+def unchanged_since(mpan: str, version: int | None) -> Iterator[None]:
     """Guards work that was chosen on a page showing this version of a case."""
     with transaction.atomic():
         lock_sites([site_of(mpan)])
         case = Case.objects.get(pk=mpan)
-        if case.version != version or (case.state in MIGRATED and case.figures_on is None):
+        has_new_readings = case.state in MIGRATED and case.figures_on is None and not _is_set_aside(case)
+        if version is not None and (case.version != version or has_new_readings):
             raise Stale("This case has changed since you opened the page. Check it, then try again.")
         yield
 
@@ -79,11 +87,16 @@ def site_of(mpan: str) -> int:
         raise Refusal(f"MPAN {mpan} is not on the register.") from None
 
 
-def _open(ids: Collection[int], run: Run, role: Role) -> Desk:
+def _is_set_aside(case: Case) -> bool:
+    return case.flags.filter(kind=Flag.Kind.SET_ASIDE, cleared_at=None).exists()
+
+
+def _open(ids: Collection[int], run: Run, role: Role, guests: bool) -> Desk:
     sites = lock_sites(ids)
     distributors = {site.distributor_id for site in sites}
-    for distributor_id in distributors:
-        run.actor.require(role, distributor_id)
+    for site in sites:
+        if not (guests and (site.pk == run.actor.site_id or site.distributor_id in run.actor.reach)):
+            run.actor.require(role, site.distributor_id)
     desk = Desk(run)
     policies = Policy.objects.select_related("distributor").defer("logo").in_bulk(distributors)
     dossiers = {site.pk: Dossier(desk, site, policies[site.distributor_id]) for site in sites}
@@ -101,6 +114,7 @@ def _finish(dossier: Dossier, refresh: bool) -> None:
         for case in dossier.cases:
             tariffs.propose(dossier, case)
             update_listing(case, dossier.policy)
+            case.closed_on = (case.closed_on or dossier.today) if case.state in FINAL else None
         correspondence.finish(dossier)
     for mpan in dossier.recorded:
         dossier.case(mpan).version += 1

@@ -13,10 +13,10 @@ from django.db.models.functions import Coalesce
 from django_fsm import TransitionNotAllowed
 
 from customers.actors import Actor
-from customers.errors import Refusal
+from customers.errors import NotAllowed, Refusal
 from customers.models import Contact, MeteringPoint, ReadingBlock, Site, Upload
 from customers.readings.store import blocks_of
-from transition.models import Case, Event, Flag, Letter, Policy
+from transition.models import Case, Event, Flag, Letter, Policy, SetAside
 from transition.rules.bands import PUBLISHED_LIMITS, Basis, Limits
 from transition.rules.states import UNASSESSED, State
 
@@ -72,6 +72,10 @@ class Desk:
         return blocks_of(self._mpans)
 
     @cached_property
+    def set_aside(self) -> dict[int, list[int]]:
+        return SetAside.slots_of([dossier.site.pk for dossier in self.dossiers])
+
+    @cached_property
     def uploads(self) -> dict[int, dict[str, str]]:
         """The name and hash of each file behind `blocks`."""
         ids = {pk for blocks in self.blocks.values() for block in blocks for pk in block.uploads}
@@ -112,7 +116,10 @@ class Dossier:
         return self.desk.today
 
     def case(self, mpan: str) -> Case:
-        return next(case for case in self.cases if case.mpan == mpan)
+        case, supplier_id = next(case for case in self.cases if case.mpan == mpan), self.desk.actor.supplier_id
+        if supplier_id and case.point.supplier_id != supplier_id:
+            raise NotAllowed(f"{mpan} is not one of your Metering Points.")
+        return case
 
     def in_state(self, *states: str) -> list[Case]:
         return [case for case in self.cases if case.state in states]

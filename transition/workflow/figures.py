@@ -13,7 +13,7 @@ from customers.readings.slots import day_of, first_slot, month_slots
 from customers.readings.store import series_from
 from customers.terms import Voltage
 from customers.words import number
-from transition.models import Case, Flag
+from transition.models import Case, Flag, SetAside
 from transition.rules.evidence import Evidence, PointReadings, weigh
 from transition.rules.outcome import Recommendation, Settings, recommend
 from transition.rules.review import ReviewReason, SiteFacts, review_reasons
@@ -37,6 +37,7 @@ def work_out(
     blocks: dict[str, list[ReadingBlock]],
     settings: Settings,
     today: date,
+    set_aside: Sequence[int] = (),
 ) -> Figures:
     """`cases` are all of one site's, and at least one has migrated. The others are left out (choice)."""
     migrated = [case for case in cases if case.state in MIGRATED]
@@ -46,7 +47,8 @@ def work_out(
         assert case.migrated_on and case.protected_until
         held = blocks[case.mpan]
         stop = max(start, month_slots(held[-1].month)[1]) if held else start
-        readings[case.mpan] = PointReadings(case.migrated_on, case.protected_until, series_from(held, start, stop))
+        series = SetAside.without(series_from(held, start, stop), set_aside)
+        readings[case.mpan] = PointReadings(case.migrated_on, case.protected_until, series)
     evidence = weigh(list(readings.values()), today, settings.power_factor)
     site = SiteFacts(
         existing_mic,
@@ -59,8 +61,10 @@ def work_out(
 
 
 def of(dossier: Dossier, settings: Settings | None = None) -> Figures:
-    settings = settings or dossier.policy.settings
-    return work_out(dossier.cases, dossier.site.existing_mic_kva, dossier.desk.blocks, settings, dossier.today)
+    settings, desk = settings or dossier.policy.settings, dossier.desk
+    return work_out(
+        dossier.cases, dossier.site.existing_mic_kva, desk.blocks, settings, desk.today, desk.set_aside[dossier.site.pk]
+    )
 
 
 def refresh(dossier: Dossier) -> None:

@@ -34,7 +34,7 @@ def take_contact(dossier: Dossier, case: Case, details: Details) -> None:
         return
     contact = Contact(point=case.point, given_at=dossier.desk.now, **details._asdict())
     dossier.desk.contacts[case.mpan] = contact
-    case.has_contact = contact.reachable
+    case.has_contact, case.erased = contact.reachable, False
     what = "removed" if not any(details) else "changed" if held else "recorded"
     dossier.record(case, "contact", f"The customer's contact details were {what}.")
     # A later change of occupier does not put the supplier in breach again.

@@ -18,6 +18,8 @@ from transition.workflow.assessment import check_mic
 from transition.workflow.door import open_case
 from transition.workflow.dossier import Dossier, require_possible, require_reason
 
+OPEN_TO_REPLY = (State.AWAITING_CUSTOMER, State.DISPUTED, State.MIC_SETTLED)
+
 
 @dataclass(frozen=True)
 class Answer:

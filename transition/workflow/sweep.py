@@ -13,7 +13,7 @@ from customers.bulk import batches
 from transition.models import Case, Flag, Heartbeat, Policy
 from transition.rules.outcome import LIMIT_KVA
 from transition.rules.states import MIGRATED, UNASSESSED, State
-from transition.workflow import assessment, digests, figures, migration, reminders, settlement
+from transition.workflow import assessment, digests, erasure, figures, migration, reminders, settlement
 from transition.workflow.door import BATCH, open_sites
 from transition.workflow.dossier import Dossier, Run
 
@@ -65,6 +65,7 @@ def _work(today: date) -> Iterator[tuple[str, QuerySet[Case], Step]]:
     yield "sites' figures worked out", cases.filter(state__in=MIGRATED, figures_on=None), _refresh
     old = cases.filter(state__in=UNASSESSED, figures_on__lte=today - FORECAST_LIFE)
     yield "sites' figures worked out", old[:_OLD_FORECASTS_A_SWEEP], _refresh
+    yield "sites' contact details erased", erasure.past_retention(today)[:BATCH], erasure.erase_if_expired
     if writing_early := list(Policy.objects.filter(heads_up=True).values_list("pk", flat=True)):
         over = cases.filter(
             state=State.PROTECTED, distributor__in=writing_early, peak_kva__gt=LIMIT_KVA, had_heads_up=False

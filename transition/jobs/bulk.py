@@ -1,0 +1,93 @@
+"""Doing one thing to every case that matches a filter."""
+
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+from django.db.models import Count, Q, QuerySet
+
+from customers.actors import Actor
+from customers.bulk import batches
+from customers.errors import Refusal
+from customers.models import User
+from transition.alerts.debts import ANY_DEBT
+from transition.jobs.progress import Report
+from transition.models import Case, Job
+from transition.rules.states import State
+from transition.workflow import casework, chasing
+from transition.workflow.confirming import Tally, confirm_if_clean
+from transition.workflow.door import BATCH, open_sites
+from transition.workflow.dossier import Dossier, Run
+
+_NAMED = 200
+#: For each kind of work, why a case is left out. The first that fits applies.
+_LEFT_OUT: dict[str, dict[str, Q]] = {
+    Job.Kind.ASSIGN: {},
+    Job.Kind.CONFIRM: {
+        "Not due for assessment": ~Q(state=State.ASSESSMENT_DUE),
+        "Has review reasons, so needs a person": ~Q(review_reasons=""),
+    },
+    Job.Kind.CHASE: {"Its supplier owes nothing on it": ~ANY_DEBT},
+}
+
+
+def preview(kind: str, cases: QuerySet[Case]) -> tuple[QuerySet[Case], dict[str, int]]:
+    """The cases that would be taken, and how many would be left out for each reason."""
+    left: Counter[str] = Counter()
+    for why, where in _LEFT_OUT[kind].items():
+        left[why], cases = cases.filter(where).count(), cases.exclude(where)
+    if kind == Job.Kind.CHASE:
+        for supplier, distributor, n in (
+            cases.order_by().values_list("point__supplier", "distributor").annotate(Count("pk"))
+        ):
+            if cause := chasing.why_not(supplier, distributor):
+                left[cause.rstrip(".")] += n
+                cases = cases.exclude(point__supplier=supplier, distributor=distributor)
+    return cases, dict(+left)
+
+
+def work(job: Job, report: Report) -> dict[str, Any]:
+    """`options` holds the MPANs that were previewed, so that the work cannot grow while it waits."""
+    actor, tally, mpans = Actor.person(job.user), Tally(), set(job.options["mpans"])
+    held = [
+        row
+        for batch in batches(mpans, 900)
+        for row in Case.objects.filter(pk__in=batch).values_list("point__site", "point__supplier", "distributor")
+    ]
+    if job.kind == Job.Kind.CHASE:
+        for supplier, distributor in {row[1:] for row in held}:
+            chasing.chase(supplier or "", distributor, actor)
+    step, run, sites = _step(job), Run(actor), sorted({row[0] for row in held})
+    for n, ids in enumerate(batches(sites, BATCH)):
+        report("Working through the cases", n * BATCH / len(sites))
+        with open_sites(ids, run, refresh=False) as dossiers:
+            for dossier in dossiers:
+                step(dossier, [case for case in dossier.cases if case.mpan in mpans], tally)
+    moved_on = dict.fromkeys(mpans - set(tally.done) - set(tally.left), "It had moved on since the preview.")
+    left = sorted((tally.left | moved_on).items())
+    return {
+        "done": len(tally.done),
+        "left_out": job.options["left_out"],
+        "left_count": len(left),
+        "left": left[:_NAMED],
+    }
+
+
+def _step(job: Job) -> Callable[[Dossier, list[Case], Tally], None]:
+    owner = User.objects.filter(pk=job.options.get("owner")).first()
+
+    def step(dossier: Dossier, cases: list[Case], tally: Tally) -> None:
+        if job.kind == Job.Kind.CONFIRM:
+            return confirm_if_clean([dossier], tally)
+        for case in cases:
+            try:
+                if job.kind == Job.Kind.ASSIGN:
+                    casework.assign(dossier, case, owner)
+                else:
+                    dossier.record(case, "chase", f"{case.point.supplier_id} was chased for what it owes.")
+                tally.done.append(case.mpan)
+            except Refusal as refusal:
+                tally.left[case.mpan] = str(refusal)
+        return None
+
+    return step

@@ -1,0 +1,55 @@
+"""Running an uploaded file through its importer, and keeping what the page needs to show."""
+
+from collections.abc import Callable
+from dataclasses import astuple
+from typing import Any
+
+from customers.actors import Actor
+from customers.errors import NotAllowed
+from customers.files.problems import SHOWN
+from customers.files.source import Source
+from customers.imports import Import
+from customers.market import import_suppliers
+from customers.models import Role
+from customers.stored import local_copy
+from transition.jobs.progress import Report
+from transition.models import Job
+from transition.workflow.register_import import import_register
+from transition.workflow.submissions import import_contacts
+
+Importer = Callable[[Source, dict[str, Any], Import], dict[str, Any] | None]
+
+
+def _contacts(source: Source, options: dict[str, Any], run: Import) -> dict[str, Any]:
+    receipt = import_contacts(source, run)
+    return {
+        "receipt": None if run.dry_run else receipt.pk,
+        "changes": receipt.lines[:SHOWN] if run.counts["points changed"] else [],
+    }
+
+
+IMPORTERS: dict[str, Importer] = {
+    Job.Kind.REGISTER: lambda source, _, run: import_register(source, run),
+    Job.Kind.SUPPLIERS: lambda source, _, run: import_suppliers(source, run),
+    Job.Kind.CONTACTS: _contacts,
+}
+
+
+def work(job: Job, report: Report) -> dict[str, Any]:
+    """A rehearsal goes on past bad rows, so that it can show them beside what would change."""
+    actor = Actor.person(job.user)
+    if not (actor.reach if job.kind == Job.Kind.CONTACTS else job.user.distributor_ids(Role.OFFICER)):
+        raise NotAllowed("You no longer have the access that this upload needs.")
+    run = Import(
+        actor, dry_run=not job.for_real, skip_bad_rows=not job.for_real or job.options.get("skip_bad_rows", False)
+    )
+    findings = run.findings
+    with local_copy(job.file, job.name) as source:
+        more = IMPORTERS[job.kind](source, job.options, run) or {}
+    return {
+        **more,
+        "counts": [(name, n) for name, n in run.counts.items() if n and name != "bad rows skipped"],
+        "bad_rows": findings.bad_rows,
+        "problems": [astuple(problem) for problem in sorted(findings.problems, key=lambda p: (p.file, p.row))],
+        "notes": findings.notes[:SHOWN],
+    }

@@ -1,0 +1,53 @@
+import uuid
+
+from django.db import models
+
+from customers.models import User
+
+
+class Job(models.Model):
+    """An upload or a piece of bulk work, done in the background. It is rehearsed before it is saved."""
+
+    class Kind(models.TextChoices):
+        REGISTER = "register"
+        READINGS = "readings"
+        CONTACTS = "contacts"
+        TARIFFS = "tariffs", "Schedule of charges"
+        SUPPLIERS = "suppliers", "Suppliers' names"
+        ASSIGN = "assign", "Assign cases"
+        CONFIRM = "confirm", "Confirm clean cases"
+        CHASE = "chase", "Chase suppliers"
+
+    class Status(models.TextChoices):
+        WAITING = "waiting"
+        RUNNING = "running"
+        REHEARSED = "rehearsed", "Ready to check"
+        DONE = "done"
+        REFUSED = "refused", "Not done"
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    kind = models.CharField(max_length=10, choices=Kind)
+    user = models.ForeignKey(User, models.PROTECT, related_name="jobs")
+    created_at = models.DateTimeField()
+    #: Kept only until it is no longer needed.
+    file = models.FileField(blank=True, max_length=200)
+    name = models.CharField(max_length=255, blank=True)
+    options = models.JSONField(default=dict)
+    for_real = models.BooleanField(default=False, help_text="False while it is being rehearsed.")
+    status = models.CharField(max_length=10, choices=Status, default=Status.WAITING, db_index=True)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    started_at = models.DateTimeField(null=True, blank=True)
+    result = models.JSONField(default=dict)
+
+    class Meta:
+        ordering = ["-created_at"]
+
+    def __str__(self) -> str:
+        return self.name or self.get_kind_display()
+
+    def get_absolute_url(self) -> str:
+        return f"/jobs/{self.pk}/"
+
+    @property
+    def is_busy(self) -> bool:
+        return self.status in (self.Status.WAITING, self.Status.RUNNING)

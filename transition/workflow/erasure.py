@@ -1,0 +1,130 @@
+"""Erasing a site's contact details, on request or after the retention period. Decisions stay whole."""
+
+import re
+from collections.abc import Iterator
+from datetime import date
+from functools import partial
+from typing import Any
+
+from django.core.files.base import ContentFile
+from django.db import transaction
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models.fields.files import FieldFile
+
+from customers.actors import Actor
+from customers.contacts import Details
+from customers.errors import Refusal
+from customers.files.problems import Findings
+from customers.models import AuditEntry, Role
+from customers.stored import local_copy
+from notifications import pdf
+from notifications.documents import as_text
+from notifications.models import IN_FLIGHT, Message, Rendition, Status
+from transition.letters.addressing import OCCUPIER
+from transition.models import Case, Job, Note, Policy
+from transition.rules.states import FINAL, OPEN
+from transition.workflow import preparation
+from transition.workflow.door import open_case
+from transition.workflow.dossier import Dossier
+
+ERASED = "[erased]"
+
+
+def erase_on_request(mpan: str, actor: Actor) -> None:
+    with open_case(mpan, actor, Role.SUPERVISOR) as (dossier, _):
+        if not erase(dossier, "on request"):
+            raise Refusal("An email to this customer is being sent just now. Try again in a minute.")
+
+
+def past_retention(today: date) -> QuerySet[Case]:
+    """Cases whose whole site has been final for longer than its distributor keeps contact details."""
+    expired = [
+        Q(distributor=p.pk, closed_on__lt=p.erase_before(today)) for p in Policy.objects.exclude(retention_months=None)
+    ]
+    if not expired:
+        return Case.objects.none()
+    still_open = Case.objects.filter(point__site=OuterRef("point__site"), state__in=OPEN)
+    return Case.objects.filter(Q(*expired, _connector=Q.OR), ~Exists(still_open), state__in=FINAL, erased=False)
+
+
+def erase_if_expired(dossier: Dossier) -> int:
+    cutoff = dossier.policy.erase_before(dossier.today)
+    return all(case.closed_on and case.closed_on < cutoff for case in dossier.cases) and erase(
+        dossier, "at the end of the retention period"
+    )
+
+
+def erase(dossier: Dossier, why: str) -> bool:
+    """Unsent letters go to the occupier. A register that repeats the contact does not bring it back."""
+    site, mpans = dossier.site, [case.mpan for case in dossier.cases]
+    theirs = Message.objects.filter(Q(letter__site=site) | Q(key__startswith=f"site:{site.pk}:"))
+    messages = list(
+        Message.objects.select_for_update(no_key=True).filter(pk__in=list(theirs.values_list("pk", flat=True)))
+    )
+    if any(message.status in IN_FLIGHT for message in messages):
+        return False
+    for case in dossier.cases:
+        preparation.take_contact(dossier, case, Details())
+        dossier.record(
+            case, "erase", f"Contact details, the words of replies, notes and attachments were erased {why}."
+        )
+        case.erased = True
+    for message in messages:
+        _erase_message(message)
+    site.replies.update(name="", words="")
+    for note in Note.objects.filter(case__in=mpans):
+        _delete(note.file)
+        Note.objects.filter(pk=note.pk).update(text=ERASED, file="", file_name="")
+    for job in _uploads_naming(mpans):
+        _delete(job.file)
+        job.delete()
+    AuditEntry.record(
+        dossier.desk.actor, AuditEntry.Kind.ERASURE, f"Erased {why}: {', '.join(mpans)}.", site.distributor_id
+    )
+    return True
+
+
+def _erase_message(message: Message) -> None:
+    for rendition in message.renditions.all():
+        _erase_rendition(rendition, message.to_name)
+    if message.status == Status.UNKNOWN or (message.status == Status.WAITING and not message.is_letter):
+        # With its address gone it can never be sent again as it is.
+        message.status = Status.WAITING if message.is_letter else Status.CANCELLED
+    message.to_name, message.to_email, message.to_address, message.detail = "", "", ERASED, ""
+    message.save()
+
+
+def _erase_rendition(rendition: Rendition, name: str) -> None:
+    if not rendition.document:
+        return
+    named = re.compile(rf"(?<!\w){re.escape(name)}(?!\w)")
+
+    def without_name(value: Any) -> Any:
+        if isinstance(value, str):
+            return named.sub(ERASED, value) if name not in ("", OCCUPIER) else value
+        if isinstance(value, dict):
+            return {key: part if key in ("kind", "svg", "logo") else without_name(part) for key, part in value.items()}
+        return list(map(without_name, value))
+
+    rendition.document = document = without_name(rendition.document) | {"recipient_lines": [ERASED]}
+    rendition.subject, rendition.text, rendition.printed = document["title"], as_text(document), False
+    _delete(rendition.pdf)
+    rendition.pdf.save(f"letters/erased/{rendition.message_id}.pdf", ContentFile(pdf.letters([document])))
+
+
+def _uploads_naming(mpans: list[str]) -> Iterator[Job]:
+    """Kept registers and submissions. One that cannot be read is taken to name them."""
+    for job in Job.objects.filter(kind__in=[Job.Kind.REGISTER, Job.Kind.CONTACTS]).exclude(file=""):
+        try:
+            with local_copy(job.file, job.name) as source:
+                rows = (row for grid in source.tables(lambda grid: grid, Findings()) for row in grid.rows())
+                found = any(mpan in re.sub(r"[\s-]", "", "|".join(row)) for row in rows for mpan in mpans)
+        except Refusal:
+            found = True
+        if found:
+            yield job
+
+
+def _delete(file: FieldFile) -> None:
+    if file:
+        transaction.on_commit(partial(file.storage.delete, file.name or ""))
