@@ -12,14 +12,15 @@ from django.utils import timezone
 from customers.actors import COMMAND_LINE, Actor
 from customers.files.source import Source
 from customers.imports import Import
-from customers.models import Membership, Role, Upload, User
+from customers.keys import make_key
+from customers.models import Membership, Role, Supplier, Upload, User
 from customers.readings.series import Series
 from customers.readings.slots import first_slot
 from customers.words import UK
 from notifications import outbox
 from notifications.models import Message
 from tests.support.files import mpan, write_rows
-from transition.models import Case, Letter, Reply
+from transition.models import Case, Letter, Reply, ReplyLink
 from transition.workflow import assessment, post, settlement
 from transition.workflow.distributors import set_up
 from transition.workflow.readings_import import take_readings
@@ -41,6 +42,20 @@ class World:
         self.supervisor = self.person("supervisor", Role.SUPERVISOR)
         self.administrator = self.person("administrator", Role.ADMINISTRATOR)
         self.outsider = self.person("outsider", Role.ADMINISTRATOR, "23")
+        self.supplier, self.rival = self.supplier_user("supplier", "EXAA"), self.supplier_user("rival", "EXBB")
+
+    def supplier_user(self, name, supplier_id):
+        supplier, _ = Supplier.objects.get_or_create(pk=supplier_id)
+        user = User.objects.create_user(name, f"{name}@example.com", PASSWORD, supplier=supplier)
+        user.invited_by.add("22")
+        return Actor.person(user)
+
+    def key(self, actor):
+        """Headers for the API, with a key of this person's organisation."""
+        return {"Authorization": f"Bearer {make_key('Tests', actor, next(iter(actor.roles), None))}"}
+
+    def link(self, point):
+        return f"/reply/{ReplyLink.objects.filter(letter__mpans__contains=point).latest('pk').code}/"
 
     def person(self, name, role, distributor="22"):
         user = User.objects.create_user(name, f"{name}@example.com", PASSWORD)

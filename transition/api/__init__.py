@@ -1,0 +1,1 @@
+"""The API, for suppliers and for a distributor's own systems."""

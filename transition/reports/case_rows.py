@@ -26,6 +26,10 @@ HEADINGS = (
 
 
 def case_rows(cases: QuerySet[Case]) -> list[Row]:
+    return [case_row(case) for case in cases.select_related("point").iterator()]
+
+
+def case_row(case: Case) -> Row:
     """What is unknown is None."""
-    rows = cases.values_list(*({"mpan": "point", "supplier": "point__supplier"}.get(name, name) for name in HEADINGS))
-    return [{name: None if value == "" else value for name, value in zip(HEADINGS, row, strict=True)} for row in rows]
+    values = {name: case.point.supplier_id if name == "supplier" else getattr(case, name) for name in HEADINGS}
+    return {name: None if value == "" else value for name, value in values.items()}

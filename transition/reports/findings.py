@@ -1,12 +1,13 @@
 """A case's figures as a page shows them: the live forecast, or the decision as it was frozen."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from typing import NamedTuple
 
 from customers.readings.store import blocks_of
-from transition.models import Case, Policy
+from transition.models import Case, SetAside
+from transition.reports.profile import Profile
 from transition.rules.review import ReviewReason
 from transition.rules.states import MIGRATED
 from transition.workflow.figures import Figures, work_out
@@ -25,11 +26,22 @@ class Finding:
     reasons: list[ReviewReason]
 
 
-def live_figures(site_cases: Sequence[Case], policy: Policy, today: date) -> Figures | None:
-    if not any(case.state in MIGRATED for case in site_cases):
-        return None
-    blocks = blocks_of([case.mpan for case in site_cases])
-    return work_out(site_cases, site_cases[0].point.site.existing_mic_kva, blocks, policy.settings, today)
+class SiteView(NamedTuple):
+    cases: list[Case]
+    figures: Figures | None = None
+    profile: Profile | None = None
+
+
+def site_view(case: Case, today: date) -> SiteView:
+    """Worked out from the readings as they stand, and without writing, so that a page never waits for an import."""
+    site = case.point.site
+    cases = list(Case.objects.filter(point__site=site).select_related("point").order_by("pk"))
+    if case.state not in MIGRATED:
+        return SiteView(cases)
+    settings = case.assessment.settings if case.assessment else case.distributor.policy.settings
+    blocks, set_aside = blocks_of([each.mpan for each in cases]), SetAside.slots_of([site.pk])[site.pk]
+    figures = work_out(cases, site.existing_mic_kva, blocks, settings, today, set_aside)
+    return SiteView(cases, figures, Profile(figures, settings.power_factor, today))
 
 
 def finding(case: Case, figures: Figures | None) -> Finding | None:
@@ -37,7 +49,7 @@ def finding(case: Case, figures: Figures | None) -> Finding | None:
         reasons = list(map(ReviewReason, made.review_reasons))
         advice = (made.recommended_outcome, made.recommended_mic_kva, made.why, reasons)
         return Finding(made.first_day, made.last_day, made.peak_kva, made.peak_at, made.coverage, *advice)
-    if figures is None or case.state not in MIGRATED:
+    if figures is None:
         return None
     evidence, advised, peak = figures.evidence, figures.recommendation, figures.evidence.peak
     return Finding(

@@ -1,0 +1,1 @@
+"""The supplier portal (Clauses 19.13-19.15)."""

@@ -1,7 +1,20 @@
-"""Signing in, by django-allauth."""
+"""Signing in, by django-allauth. There is no sign-up: a person is invited, or is not let in."""
+
+from typing import Any
 
 from allauth.account.adapter import DefaultAccountAdapter
+from allauth.core.exceptions import ImmediateHttpResponse
+from allauth.socialaccount.adapter import DefaultSocialAccountAdapter
+from django.conf import settings
 from django.http import HttpRequest
+from django.shortcuts import render
+from django.template.loader import render_to_string
+from django.utils import timezone
+
+from customers.models import User
+from notifications import outbox
+
+_QUIET = ("account/messages/logged_in.txt", "socialaccount/messages/account_connected.txt")
 
 
 class AccountAdapter(DefaultAccountAdapter):
@@ -9,7 +22,42 @@ class AccountAdapter(DefaultAccountAdapter):
         return False
 
     def add_message(
-        self, request: HttpRequest, level: int, message_template: str | None = None, *args: object, **kwargs: object
+        self, request: HttpRequest, level: int, message_template: str | None = None, *args: Any, **kwargs: Any
     ) -> None:
-        if message_template != "account/messages/logged_in.txt":
+        if message_template not in _QUIET:
             super().add_message(request, level, message_template, *args, **kwargs)
+
+    def get_reset_password_from_key_url(self, key: str) -> str:
+        """From the settings, and never from what the request says that its host is."""
+        return f"{settings.SITE_URL}/accounts/password/reset/key/{key}/"
+
+    def send_mail(self, template_prefix: str, email: str, context: dict[str, Any]) -> None:
+        """A reset is the only mail that allauth sends here. It goes through the outbox, like all the rest."""
+        user, now = context.get("user"), timezone.now()
+        if (
+            user
+            and "password_reset_url" in context
+            and outbox.has_mail_server()
+            and (homes := {*user.roles, *user.reach})
+        ):
+            text = render_to_string("emails/password_reset.txt", {"link": context["password_reset_url"]})
+            outbox.email(
+                f"reset:{user.pk}:{now.isoformat()}", "reset", min(homes), email, "Reset your Part4 password", text, now
+            )
+
+
+class SingleSignOnAdapter(DefaultSocialAccountAdapter):
+    def is_open_for_signup(self, request: HttpRequest, sociallogin: Any) -> bool:
+        return False
+
+    def pre_social_login(self, request: HttpRequest, sociallogin: Any) -> None:
+        """The first time, a member of staff is recognised by an email address that the provider vouches for."""
+        if sociallogin.is_existing:
+            return
+        for address in sociallogin.email_addresses:
+            user = User.objects.filter(email__iexact=address.email, is_active=True, supplier=None).first()
+            if user and (address.verified or settings.OIDC_TRUSTS_EMAIL) and not user.socialaccount_set.exists():  # type: ignore[attr-defined]
+                sociallogin.connect(request, user)
+                return
+        why = "Your organisation knows you, but Part4 does not. You need an invitation to that email address."
+        raise ImmediateHttpResponse(render(request, "403.html", {"exception": why}, status=403))

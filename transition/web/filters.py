@@ -1,5 +1,6 @@
 """Template filters and tags. Pages write dates and numbers as letters do."""
 
+from collections.abc import Iterable
 from datetime import date, datetime
 from decimal import Decimal
 
@@ -8,6 +9,7 @@ from django.urls import reverse
 from django.utils.html import format_html, format_html_join
 
 from customers import words
+from transition.reports.profile import HalfHour
 from transition.rules.review import ReviewReason
 from transition.rules.states import State
 
@@ -58,3 +60,21 @@ def crumbs(*trail: object) -> str:
     """Pairs of a title and an address, and then the present page's title."""
     links = format_html_join(" ", '<a href="{1}">{0}</a>', zip(trail[:-1:2], trail[1::2], strict=True))
     return format_html('<nav class="crumbs" aria-label="Breadcrumb">{} <span>{}</span></nav>', links, trail[-1])
+
+
+@register.simple_tag
+def peak_rows(peaks: Iterable[tuple[date, HalfHour]]) -> str:
+    """A year of rows, which a template loop would take several times as long to write."""
+    cells = (
+        (words.day(on), "No readings" if p.kva is None else p.kva, " (estimated)" * p.estimated) for on, p in peaks
+    )
+    return format_html_join("", '<tr><td>{}</td><td class="num">{}{}</td></tr>', cells)
+
+
+@register.inclusion_tag("parts/sort.html", takes_context=True)
+def sort_heading(context: template.Context, key: str, text: str, kind: str = "") -> dict[str, str]:
+    query = context["request"].GET.copy()
+    order = {key: "ascending", f"-{key}": "descending"}.get(query.get("sort") or "next", "")
+    query["sort"] = f"-{key}" if order == "ascending" else key
+    query.pop("page", None)
+    return {"text": text, "kind": kind, "order": order, "query": query.urlencode()}

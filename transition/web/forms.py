@@ -1,5 +1,7 @@
 """How forms look, and the fields that many of them use."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any
 
@@ -7,7 +9,10 @@ from django import forms
 from django.forms.renderers import TemplatesSetting
 
 from customers.contacts import Details
+from customers.errors import Refusal
 from customers.files.dates import EARLIEST, LATEST
+from customers.mpan import parse_mpan
+from transition.rules.breaches import NOTICE_ITEMS
 
 
 class Renderer(TemplatesSetting):
@@ -45,3 +50,33 @@ class ContactFields(forms.Form):
     @staticmethod
     def initial_from(details: Details) -> dict[str, Any]:
         return {f"contact_{name}": value for name, value in details._asdict().items()}
+
+
+class MpanField(forms.CharField):
+    def clean(self, value: Any) -> str:
+        text = super().clean(value)
+        try:
+            return parse_mpan(text) if text else ""
+        except ValueError as error:
+            raise forms.ValidationError(f"{str(error)[0].upper()}{str(error)[1:]}.") from None
+
+
+class ItemsField(forms.MultipleChoiceField):
+    widget = forms.CheckboxSelectMultiple
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(choices=[(item, f"{item}: {meaning}") for item, meaning in NOTICE_ITEMS.items()], **options)
+
+
+class InvitationForm(forms.Form):
+    email = forms.EmailField(max_length=150)
+    name = forms.CharField(max_length=150, required=False)
+
+
+@contextmanager
+def refusals_on(form: forms.BaseForm) -> Iterator[None]:
+    """A refusal becomes the form's error, and what was typed is kept."""
+    try:
+        yield
+    except Refusal as refusal:
+        form.add_error(None, str(refusal))

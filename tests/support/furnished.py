@@ -1,0 +1,80 @@
+"""One of every kind of record, all of distributor 22 and the supplier EXAA, so that no page is empty."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+
+from django.core.files.base import ContentFile
+
+from customers.files.records import Record
+from customers.imports import Import
+from customers.tokens import new_secret
+from tests.support.files import mpan
+from transition.jobs import runner
+from transition.models import CalendarFeed, Note, Referral
+from transition.workflow import casework, print_runs, referrals, submissions
+
+
+@dataclass
+class Furnished:
+    values: dict
+    by_route: dict
+    #: What another organisation must never be shown.
+    secrets: list
+    post_data: dict
+
+    def address(self, name, pattern):
+        values = self.values | self.by_route.get(name, {})
+        pattern = re.sub(r"\(\?P<(\w+)>[^)]*\)", r"<\1>", pattern).replace("^", "").replace("$", "")
+        return "/" + re.sub(r"<(?:\w+:)?(\w+)>", lambda match: str(values[match[1]]), pattern)
+
+
+def furnish(world):
+    point, officer = world.told(site_address="7 Secret Lane"), world.officer
+    others = [
+        world.assessed(40),
+        world.due(None),
+        world.add(migration_date="01/01/2027", meter_serial=""),
+        world.add(50, migration_date=date(2026, 6, 1)),
+    ]
+    casework.add_note(world.case(point), officer, "Rang them", ContentFile(b"x", "plan.txt"))
+    referrals.refer(mpan(90), {"address": "9 Secret Lane"}, world.supplier)
+    receipt = submissions.submit(
+        [Record("Form", 1, {"mpan": point, "contact_name": "Owner"})], "Form", Import(world.supplier)
+    )
+    job = runner.create(
+        "register", officer.user, {}, ContentFile(f"MPAN\n123\n{mpan(91)}\n".encode(), "secret-register.csv")
+    )
+    runner.run(job)
+    secret, digest = new_secret()
+    CalendarFeed.objects.create(user=world.viewer.user, digest=digest, made_at=officer.now)
+    world.sweep()
+    values = {
+        "mpan": point,
+        "distributor": "22",
+        "slug": "withdraw",
+        "part": "rights",
+        "file_format": "csv",
+        "secret": secret,
+        "code": world.link(point).split("/")[2],
+        "uidb36": "1",
+        "key": "x",
+        "provider_id": "staff",
+    }
+    keys = {
+        "letter": world.case(point).notice_id,
+        "letter_pdf": world.case(point).notice_id,
+        "attachment": Note.objects.get().pk,
+        "print_run": print_runs.start("22", officer).pk,
+        "answer_referral": Referral.objects.get().pk,
+        "job": job.pk,
+        "bad_rows": job.pk,
+        "supplier_receipt": receipt.pk,
+    }
+    by_route = {name: {"pk": pk} for name, pk in keys.items()} | {
+        "bulk": {"kind": "assign"},
+        "upload": {"kind": "readings"},
+    }
+    return Furnished(
+        values, by_route, [point, *others, "Secret Lane", "secret-register", "site1@example.com"], {"supplier": "EXAA"}
+    )

@@ -1,0 +1,94 @@
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+
+from transition.letters.facts import facts_of
+from transition.letters.wording import RIGHTS, blocks, current_text
+from transition.models import Case, Reply, ReplyLink
+from transition.reply.access import find_link, public
+from transition.reply.forms import AnswerForm, CodeForm
+from transition.reports.charts import daily_chart
+from transition.reports.findings import site_view
+from transition.reports.profile import READING_HEADINGS
+from transition.rules.states import DECIDED, State
+from transition.web import downloads
+from transition.web.forms import refusals_on
+from transition.workflow import customer_replies
+from transition.workflow.settlement import OPEN_TO_REPLY
+
+
+@public
+def enter_code(request: HttpRequest) -> HttpResponse:
+    form = CodeForm(request.POST or None)
+    if form.is_valid():
+        if link := find_link(request, form.cleaned_data["code"]):
+            return redirect("reply", link.code)
+        form.add_error("code", "That code does not work. Check it, or use the contact details in your letter.")
+    return render(request, "reply/code.html", {"form": form})
+
+
+@public
+def reply(request: HttpRequest, link: ReplyLink) -> HttpResponse:
+    """Opening it changes nothing, as mail scanners follow links."""
+    case, cases = _cases(link)
+    form = AnswerForm(case, request.POST.copy() if request.method == "POST" else None)
+    if form.is_valid():
+        with refusals_on(form):
+            customer_replies.reply(link, form.answer(), form.cleaned_data["seen"])
+            if form.answer().kind == Reply.Kind.MOVED_OUT:
+                return redirect("reply_moved_out")
+            messages.success(request, "Thank you. We have your reply.")
+            return redirect("reply", link.code)
+        form.data["seen"] = str(case.mic_kva or "")
+    distributor = case.distributor
+    facts = {
+        **facts_of(cases),
+        "name": "Customer",
+        "distributor": distributor.name,
+        "phone": distributor.phone,
+        "email": distributor.email,
+        "address": distributor.address,
+    }
+    rights = current_text(distributor.pk, RIGHTS)
+    context = {
+        "case": case,
+        "facts": facts,
+        "form": form,
+        "link": link,
+        "rights": rights,
+        "rights_blocks": list(blocks(rights.body, facts, {})),
+    }
+    if (
+        case.state in DECIDED
+        and case.state != State.ASSESSED
+        and (profile := site_view(case, timezone.localdate()).profile)
+    ):
+        peaks = profile.daily_peaks() if profile.highest(1) else []
+        context |= {"decided": True, "peaks": peaks, "chart": peaks and daily_chart(peaks, case.mic_kva)}
+    return render(request, "reply/reply.html", context)
+
+
+@public
+def readings(request: HttpRequest, link: ReplyLink) -> HttpResponse:
+    profile = site_view(_cases(link)[0], timezone.localdate()).profile
+    if profile is None:
+        raise Http404
+    return downloads.table(READING_HEADINGS, profile.readings(), "readings", "csv")
+
+
+@public
+def moved_out(request: HttpRequest) -> HttpResponse:
+    return render(request, "reply/moved_out.html")
+
+
+def _cases(link: ReplyLink) -> tuple[Case, list[Case]]:
+    """The letter's points that are still on its site, and first the one that a reply would apply to."""
+    held = Case.objects.filter(pk__in=link.letter.mpans, point__site=link.letter.site_id)
+    cases = sorted(
+        held.select_related("point__site", "assessment", "distributor__policy"),
+        key=lambda c: (c.state not in OPEN_TO_REPLY, c.state not in DECIDED, c.pk),
+    )
+    if not cases:
+        raise Http404
+    return cases[0], cases

@@ -1,0 +1,165 @@
+"""One PDF for a case: the rules, the data, the calculation, the decisions and the letters."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from django.template.loader import render_to_string
+
+from customers.models import ReadingBlock, Upload
+from customers.words import day, moment, number, share
+from notifications import pdf
+from transition.models import Assessment, Case
+from transition.reports.charts import daily_chart
+from transition.reports.findings import finding, site_view
+from transition.reports.profile import Profile
+from transition.reports.standing import standing
+from transition.reports.timeline import letters_of, timeline
+from transition.rules.clock import Clock
+from transition.rules.review import ReviewReason
+
+Section = dict[str, Any]
+
+
+def evidence_pack(case: Case, by: str, today: date) -> bytes:
+    _, figures, profile = site_view(case, today)
+    sent = [letter.message.rendition for letter in letters_of(case) if letter.message.sent_at]
+    sections = [_site(case, today), *_rules(case), *_data(case, profile), *map(_decision, _assessments(case))]
+    if not case.assessment and (found := finding(case, figures)):
+        sections.append({"title": "Recommendation, not yet confirmed", "text": found.why})
+    history = [
+        [moment(e.at), e.by, " ".join([e.link[0] + ":" if e.link else "", e.text]).strip()]
+        for e in timeline(case)[::-1]
+        if not e.by.startswith("Note by")
+    ]
+    sections.append(
+        {
+            "title": "History",
+            "text": "Staff's own notes are left out.",
+            "headings": ["When", "Who", "What"],
+            "rows": history,
+        }
+    )
+    data = {
+        "title": f"Evidence pack for {case.mpan}",
+        "author": case.distributor.name,
+        "made": f"Made on {day(today)} by {by}, for {case.distributor}.",
+        "sections": sections,
+        "letters": [_without_link(letter.document) for letter in sent if letter and letter.document],
+    }
+    return pdf.render("evidence.typ", data)
+
+
+def _site(case: Case, today: date) -> Section:
+    point = case.point
+    facts = {
+        "Site": point.full_address,
+        "Meters": point.meter_serials,
+        "Metering": f"{point.metering}, {point.voltage}",
+        "Supplier": str(point.supplier or ""),
+        "Migration": f"{day(case.migrated_on)}, under {point.route}" if case.migrated_on else "",
+        "Tariff today": case.tariff,
+    }
+    return {
+        "title": "The case",
+        "text": standing(case, today),
+        "facts": [[k, v or "Not known"] for k, v in facts.items()],
+    }
+
+
+def _rules(case: Case) -> Iterator[Section]:
+    policy = case.distributor.policy
+    yield {
+        "title": "Rules applied",
+        "text": (
+            "DCUSA Schedule 16 Part 4 and Clauses 19.12 to 19.16, as drafted "
+            "in DCP 414 Solution B. The aggregated tariff applies "
+            "for twelve months (para 181), and the distributor then has six "
+            "to assess the site (para 182). Demand in each half "
+            "hour is 2 \u00d7 \u221a(AI\u00b2 + max(RI, RE)\u00b2) kVA (paras 155 "
+            "to 158), with the points on one connection added first "
+            "(para 148). Over 69 kVA, the site needs a MIC (para 183). "
+            "The evidence period, headroom, coverage floor, assumed "
+            "power factor, reply time and effective date are the distributor's choices, as the text is silent on them."
+        ),
+    }
+    if case.migrated_on:
+        clocks = [(clock, policy.dates(case.migrated_on, clock)) for clock in Clock]
+        rows = [
+            [
+                clock.capitalize() + (" (in use)" if clock == policy.clock else ""),
+                day(d.start),
+                day(d.protected_until),
+                day(d.assessment_due),
+            ]
+            for clock, d in clocks
+        ]
+        yield {
+            "title": "Dates",
+            "headings": ["Clock", "Twelve months begin", "Protected until", "Assess by"],
+            "rows": rows,
+        }
+
+
+def _data(case: Case, profile: Profile | None) -> Iterator[Section]:
+    if profile is None or not profile.highest(1):
+        return
+    chart = daily_chart(profile.daily_peaks(), case.mic_kva)
+    yield {
+        "title": "The readings held today",
+        "text": (
+            f"{chart.title}. Orange marks an estimate and grey a gap. "
+            "The dashed line is 69 kVA, and a solid line is the MIC."
+        ),
+        "svg": render_to_string("parts/chart.svg", {"chart": chart}),
+        "headings": ["Half hour from", "kWh (AI)", "kVArh (the larger of RI and RE)", "kVA", "Quality"],
+        "rows": [
+            [
+                moment(h.at),
+                str(h.kwh),
+                "Power factor assumed" if h.kvarh is None else str(h.kvarh),
+                str(h.kva),
+                "Estimated" if h.estimated else "Actual",
+            ]
+            for h in profile.highest()
+        ],
+    }
+    used = ReadingBlock.objects.filter(point__site=case.point.site_id).values_list("uploads", flat=True)
+    files = Upload.objects.filter(pk__in={pk for uploads in used for pk in uploads}).order_by("pk")
+    yield {
+        "title": "Their source files",
+        "facts": [[f"{f.name}, imported on {day(f.at)}", f"SHA-256 {f.sha256}"] for f in files],
+        "small": True,
+    }
+
+
+def _assessments(case: Case) -> list[Assessment]:
+    return list(Assessment.objects.filter(site=case.point.site_id, mpans__contains=case.mpan).order_by("at"))
+
+
+def _decision(made: Assessment) -> Section:
+    settings = made.settings
+    facts = {
+        "Taken by": made.by,
+        "Outcome": f"Site specific, with a MIC of {number(made.mic_kva)} kVA" if made.mic_kva else "Stays aggregated",
+        "Reason": made.reason or "The recommendation was followed.",
+        "Points": ", ".join(made.mpans),
+        "Evidence period": f"{day(made.first_day)} to {day(made.last_day)}",
+        "Peak": f"{made.peak_kva} kVA, from {moment(made.peak_at)}" if made.peak_at else "No readings",
+        "Coverage": share(made.coverage),
+        "Recommendation": made.why,
+        "Review reasons": " ".join(ReviewReason(reason).meaning for reason in made.review_reasons) or "None",
+        "Settings": (
+            f"Headroom {number(settings.headroom)}%, coverage floor {number(settings.coverage_floor)}%, "
+            f"power factor {number(settings.power_factor)}, {made.rules['clock']} clock"
+        ),
+        "Files used": "\n".join(f"{source['name']} (SHA-256 {source['sha256'][:16]}\u2026)" for source in made.sources)
+        or "None",
+    }
+    return {"title": f"Decision of {moment(made.at)}", "facts": list(facts.items())}
+
+
+def _without_link(document: dict[str, Any]) -> dict[str, Any]:
+    """Whoever held the link could reply for the customer."""
+    withheld = {"kind": "paragraph", "text": "[The customer's private reply link is left out of this copy.]"}
+    return {**document, "blocks": [withheld if block["kind"] == "code" else block for block in document["blocks"]]}

@@ -1,0 +1,40 @@
+"""What a supplier owes, whom to ask, and what is changing."""
+
+from django.core.paginator import Paginator
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from customers.models import ApiKey
+from transition.alerts.board import Board
+from transition.alerts.debts import count_debts
+from transition.models import Policy, Referral
+from transition.reports.supplier_changes import HEADINGS, change_row, changes_for
+from transition.supplier.access import SupplierRequest, supplier
+from transition.web import downloads
+from transition.web.key_pages import key_page
+
+
+@supplier
+def overview(request: SupplierRequest) -> HttpResponse:
+    actor = request.actor
+    policies = Policy.objects.filter(pk__in=actor.reach).select_related("distributor").order_by("pk")
+    context = {
+        "count": request.cases.count(),
+        "debts": count_debts(request.cases),
+        "sections": [(policy.distributor, Board(policy, actor.today).for_person(request.user)) for policy in policies],
+        "referrals": Referral.objects.filter(supplier=actor.supplier_id, distributor__in=actor.reach)[:10],
+    }
+    return render(request, "supplier/overview.html", context)
+
+
+@supplier
+def changes(request: SupplierRequest) -> HttpResponse:
+    theirs = changes_for(request.actor).order_by("-pk")
+    if file_format := request.GET.get("format"):
+        return downloads.table(HEADINGS, map(change_row, theirs), "tariff-changes", file_format)
+    return render(request, "supplier/changes.html", {"page": Paginator(theirs, 50).get_page(request.GET.get("page"))})
+
+
+@supplier
+def keys(request: SupplierRequest) -> HttpResponse:
+    return key_page(request, request.actor, ApiKey.objects.filter(supplier=request.actor.supplier_id))

@@ -1,0 +1,45 @@
+"""What is checked, and what is recorded, on every request."""
+
+from collections.abc import Callable
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils.cache import add_never_cache_headers
+
+from customers.actors import Actor
+from customers.models import AuditEntry, User
+from transition.workflow import second_factor
+
+Handler = Callable[[HttpRequest], HttpResponse]
+_NEED_NO_SIGN_IN = ("/api/", "/reply/", "/calendar/", "/healthz")
+
+
+def _person(request: HttpRequest) -> User | None:
+    if request.path.startswith(_NEED_NO_SIGN_IN):
+        return None
+    return request.user if isinstance(request.user, User) else None
+
+
+def require_second_factor(get_response: Handler) -> Handler:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        if (user := _person(request)) and not request.path.startswith("/accounts/") and second_factor.is_owed_by(user):
+            messages.info(request, "Your administrator requires an authenticator app. Set one up to go on.")
+            return redirect("mfa_activate_totp")
+        return get_response(request)
+
+    return middleware
+
+
+def record_exports(get_response: Handler) -> Handler:
+    """Here, so that no download can be missed. Its query may hold a name, and is left out."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        if response.status_code < 500 and (user := _person(request)):
+            add_never_cache_headers(response)
+            if response.get("Content-Disposition", "").startswith("attachment"):
+                AuditEntry.record_for(Actor.person(user), AuditEntry.Kind.EXPORT, f"Downloaded {request.path}")
+        return response
+
+    return middleware
