@@ -1,13 +1,66 @@
-from django.core.paginator import Paginator
-from django.http import HttpResponse
-from django.shortcuts import render
+"""The list of cases, its export, and the filters that a person has saved."""
 
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpResponse, QueryDict
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+
+from customers.models import Role
+from transition.models import SavedList
+from transition.models.listing import next_date_means
+from transition.reports.case_rows import HEADINGS, case_rows
 from transition.reports.selection import Selection
 from transition.staff.access import StaffRequest, staff
+from transition.web import downloads
+
+QUEUES = {
+    "All": "",
+    "Mine": "owner=me&state=open",
+    "Unassigned": "owner=none&state=open",
+    "Clean and due": "review=none&state=assessment_due",
+    "To review": "review=some&state=assessment_due",
+}
+
+
+def query_of(given: QueryDict) -> str:
+    """One spelling for a filter, so that a queue can be recognised."""
+    query = QueryDict(mutable=True)
+    query.update({name: str(given[name]) for name in sorted(given) if given[name] and name in Selection.base_filters})
+    return query.urlencode()
 
 
 @staff()
 def case_list(request: StaffRequest) -> HttpResponse:
     chosen = Selection(request.GET, request.actor)
-    page = Paginator(chosen.cases.select_related("point"), 50).get_page(request.GET.get("page"))
-    return render(request, "staff/cases.html", {"form": chosen.form, "page": page})
+    page = Paginator(chosen.cases.prefetch_related("point", "owner"), 50).get_page(request.GET.get("page"))
+    saved, query = list(request.user.saved_lists.all()), query_of(request.GET)
+    context = {
+        "form": chosen.form,
+        "narrowed_to": chosen.narrowed_to,
+        "page": page,
+        "rows": [(case, next_date_means(case.state)) for case in page],
+        "query": query,
+        "queues": [*QUEUES.items(), *((held.name, held.query) for held in saved)],
+        "is_saved": any(held.query == query for held in saved),
+        "may_act": bool(request.user.distributor_ids(Role.OFFICER)),
+    }
+    return render(request, "staff/cases.html", context)
+
+
+@staff()
+def export(request: StaffRequest, file_format: str) -> HttpResponse:
+    return downloads.table(HEADINGS, case_rows(Selection(request.GET, request.actor).cases), "cases", file_format)
+
+
+@staff()
+@require_POST
+def save_list(request: StaffRequest) -> HttpResponse:
+    query, name = query_of(request.GET), " ".join(request.POST.get("name", "").split())[:60]
+    if request.POST.get("do") == "forget":
+        request.user.saved_lists.filter(query=query).delete()
+    elif name:
+        SavedList.objects.update_or_create(user=request.user, name=name, defaults={"query": query})
+    else:
+        messages.error(request, "Give the list a name.")
+    return redirect(f"/cases/?{query}")

@@ -1,48 +1,85 @@
+"""A case's page and its downloads."""
+
 from typing import Any
 
-from django.http import HttpResponse
-from django.shortcuts import render
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, render
 
-from transition.models import Case, Letter
-from transition.reports.findings import finding, live_figures
+from customers.models import Role
+from transition.models import Case
+from transition.reports.charts import daily_chart, day_chart
+from transition.reports.evidence_pack import evidence_pack
+from transition.reports.findings import finding, site_view
+from transition.reports.profile import READING_HEADINGS
 from transition.reports.standing import standing
+from transition.reports.timeline import timeline
 from transition.rules.bands import Basis
 from transition.rules.breaches import Breach
 from transition.rules.clock import Clock
 from transition.staff.access import StaffRequest, case_or_404, staff
 from transition.staff.actions import open_to
+from transition.web import downloads
 
 
 @staff()
 def case_page(request: StaffRequest, mpan: str) -> HttpResponse:
     case = case_or_404(request, mpan)
-    policy, site = case.distributor.policy, case.point.site
-    letters = Letter.objects.filter(site=site, mpans__contains=mpan).select_related("message")
+    policy = case.distributor.policy
     context = {
-        **summary(request, case),
+        **evidence_context(request, case),
         "clocks": [(clock, policy.dates(case.migrated_on, clock)) for clock in Clock] if case.migrated_on else [],
         "breaches": list(map(Breach, case.breaches)),
         "band_basis": Basis(case.band_basis) if case.band_basis else None,
         "actions": open_to(request.actor, case),
         "flags": case.flags.filter(cleared_at=None),
-        "events": case.events.order_by("-id"),
-        "letters": letters.order_by("-message__created_at"),
-        "replies": site.replies.order_by("-at"),
+        "timeline": timeline(case),
         "tariff_changes": case.tariff_changes.all(),
     }
     return render(request, "staff/case.html", context)
 
 
-def summary(request: StaffRequest, case: Case) -> dict[str, Any]:
-    """What both the case page and its forms show."""
-    policy, today = case.distributor.policy, request.actor.today
-    on_site = list(Case.objects.filter(point__site=case.point.site).select_related("point__site").order_by("pk"))
-    figures = live_figures(on_site, policy, today)
-    return {
+def evidence_context(request: StaffRequest, case: Case) -> dict[str, Any]:
+    """What the case page, its forms and the review queue all show."""
+    today = request.actor.today
+    on_site, figures, profile = site_view(case, today)
+    found = finding(case, figures)
+    context: dict[str, Any] = {
         "case": case,
         "point": case.point,
-        "policy": policy,
+        "policy": case.distributor.policy,
         "standing": standing(case, today),
-        "finding": finding(case, figures),
+        "finding": found,
         "others": [other for other in on_site if other.pk != case.pk],
+        "may_act": request.actor.holds(Role.OFFICER, case.distributor_id),
+        "set_aside": case.point.site.set_aside.count(),
     }
+    if found and profile and (highest := profile.highest()):
+        mic_kva, peaks, peak_day = (
+            case.mic_kva if case.assessment else found.mic_kva,
+            profile.daily_peaks(),
+            profile.peak_day(),
+        )
+        context |= {"highest": highest, "peaks": peaks, "peak_day": peak_day}
+        context |= {"chart": daily_chart(peaks, mic_kva), "day_chart": day_chart(peak_day, mic_kva)}
+    return context
+
+
+@staff()
+def attachment(request: StaffRequest, mpan: str, pk: int) -> HttpResponse:
+    note = get_object_or_404(case_or_404(request, mpan).notes.exclude(file=""), pk=pk)
+    return downloads.stored(note.file.name, note.file_name, "application/octet-stream")
+
+
+@staff()
+def evidence(request: StaffRequest, mpan: str) -> HttpResponse:
+    return downloads.pdf(
+        evidence_pack(case_or_404(request, mpan), request.actor.label, request.actor.today), f"evidence-{mpan}"
+    )
+
+
+@staff()
+def readings(request: StaffRequest, mpan: str) -> HttpResponse:
+    profile = site_view(case_or_404(request, mpan), request.actor.today).profile
+    if profile is None:
+        raise Http404
+    return downloads.table(READING_HEADINGS, profile.readings(), f"readings-{mpan}", "csv")

@@ -1,12 +1,92 @@
+"""What needs me today, and how the whole portfolio stands. Every number opens its list."""
+
+from collections import Counter
+from typing import NamedTuple
+
 from django.db.models import Count
 from django.http import HttpResponse
-from django.shortcuts import render
+from django.http.response import HttpResponseBase
+from django.shortcuts import redirect, render
 
+from customers.models import Membership, ReadingBlock
+from transition.alerts.board import Board
+from transition.models import Policy, Wording
+from transition.reports.outlook import falling_due
+from transition.reports.selection import MARKS
+from transition.rules.clock import Clock
 from transition.rules.states import State
-from transition.staff.access import StaffRequest, staff, visible_cases
+from transition.staff.access import StaffRequest, policies, staff, visible_cases
+
+
+class Step(NamedTuple):
+    title: str
+    address: str
+    done: bool
+
+
+def home(request: StaffRequest) -> HttpResponseBase:
+    return redirect("supplier") if request.user.reach else dashboard(request)
 
 
 @staff()
 def dashboard(request: StaffRequest) -> HttpResponse:
-    counts = dict(visible_cases(request).values_list("state").annotate(Count("pk")))
-    return render(request, "staff/dashboard.html", {"pipeline": [(state, counts.get(state, 0)) for state in State]})
+    ours, cases = list(policies(request)), visible_cases(request)
+    counts: Counter[str] = Counter()
+    for _, state, n in cases.values_list("distributor", "state").annotate(n=Count("*")):
+        counts[state] += n
+    boards = [Board(policy, request.actor.today) for policy in ours]
+    steps = _first_steps(request, ours, bool(counts))
+    clean = cases.filter(state=State.ASSESSMENT_DUE, review_reasons="").count()
+    context = {
+        "steps": steps if not all(step.done for step in steps[:3]) else None,
+        "total": counts.total(),
+        "pipeline": [(state, counts[state]) for state in State],
+        "most": max(counts.values(), default=1),
+        "sections": [
+            (
+                board.policy.distributor,
+                [a for a in board.for_person(request.user) if not a.overdue],
+                [a for a in board.for_everyone() if a.overdue],
+            )
+            for board in boards
+        ],
+        "over": cases.filter(MARKS["over"][1]).count(),
+        "clean": clean,
+        "to_review": counts[State.ASSESSMENT_DUE] - clean,
+        "protected": counts[State.PROTECTED],
+        **_outlook(ours),
+    }
+    return render(request, "staff/dashboard.html", context)
+
+
+def _outlook(ours: list[Policy]) -> dict[str, object]:
+    due = falling_due(ours)
+    months = sorted(due[Clock.MIGRATION] + due[Clock.M15])
+    return {
+        "outlook": [(month, [(clock, due[clock][month]) for clock in Clock]) for month in months],
+        "busiest": max((n for by_month in due.values() for n in by_month.values()), default=1),
+    }
+
+
+def _first_steps(request: StaffRequest, ours: list[Policy], has_cases: bool) -> list[Step]:
+    first = f"/settings/{ours[0].pk}/" if ours else "/settings/new/"
+    ids = request.distributors
+    return [
+        Step("Set up your distributor and choose its clock", first, bool(ours)),
+        Step("Upload your register of Metering Points", "/uploads/new/register/", has_cases),
+        Step(
+            "Upload half-hourly readings",
+            "/uploads/new/readings/",
+            ReadingBlock.objects.filter(point__case__distributor__in=ids).exists(),
+        ),
+        Step(
+            "Approve the wording of the customer's rights",
+            f"{first}wording/rights/" if ours else first,
+            Wording.objects.filter(distributor__in=ids, part="rights").exists(),
+        ),
+        Step(
+            "Invite your colleagues",
+            f"{first}people/" if ours else first,
+            Membership.objects.filter(distributor__in=ids).exclude(user=request.user).exists(),
+        ),
+    ]

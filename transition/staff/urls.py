@@ -1,25 +1,56 @@
 from django.urls import include, path
 
-from transition.staff import alerts, case_list, case_page, dashboard, letter_list, letters
+from transition.staff import (
+    alerts,
+    bulk,
+    case_list,
+    case_page,
+    dashboard,
+    letter_list,
+    letters,
+    reports,
+    review,
+    suppliers,
+    uploads,
+)
 from transition.staff.actions import page
-from transition.staff.settings import distributor, wording
+from transition.staff.settings import distributor, people, wording
 
 urlpatterns = [
-    path("", dashboard.dashboard, name="dashboard"),
+    path("", dashboard.home, name="dashboard"),
     path("cases/", case_list.case_list, name="cases"),
+    path("cases/export.<slug:file_format>", case_list.export, name="export_cases"),
+    path("cases/saved/", case_list.save_list, name="save_list"),
+    path("cases/bulk/<slug:kind>/", bulk.bulk, name="bulk"),
+    path("cases/review/", review.review, name="review"),
     path("cases/<slug:mpan>/", case_page.case_page, name="case"),
     path("cases/<slug:mpan>/do/<slug:slug>/", page.act, name="act"),
+    path("cases/<slug:mpan>/attachments/<int:pk>/", case_page.attachment, name="attachment"),
+    path("cases/<slug:mpan>/evidence.pdf", case_page.evidence, name="evidence"),
+    path("cases/<slug:mpan>/readings.csv", case_page.readings, name="readings"),
     path("alerts/", alerts.alerts, name="alerts"),
     path("alerts/calendar/", alerts.calendar, name="calendar"),
     path("calendar/<slug:secret>.ics", alerts.calendar_feed, name="calendar_feed"),
-    path("settings/", distributor.index, name="all_settings"),
-    path("settings/new/", distributor.new_distributor, name="new_distributor"),
-    path("settings/<slug:distributor>/", distributor.distributor_settings, name="settings"),
-    path("settings/<slug:distributor>/wording/<slug:part>/", wording.wording, name="wording"),
     path("letters/", letter_list.letter_list, name="letters"),
     path("letters/batches/new/<slug:distributor>/", letter_list.start_print_run, name="start_print_run"),
     path("letters/batches/<int:pk>/", letter_list.print_run, name="print_run"),
     path("letters/<uuid:pk>/", letters.letter, name="letter"),
     path("letters/<uuid:pk>/pdf/", letters.letter_pdf, name="letter_pdf"),
+    path("suppliers/", suppliers.league_table, name="suppliers"),
+    path("suppliers/referrals/", suppliers.referral_list, name="referrals"),
+    path("suppliers/referrals/<int:pk>/", suppliers.answer_referral, name="answer_referral"),
+    path("suppliers/<slug:distributor>/", suppliers.supplier_users, name="supplier_users"),
+    path("suppliers/<slug:distributor>/chase/", suppliers.chase, name="chase"),
+    path("uploads/", uploads.history, name="uploads"),
+    path("uploads/new/<slug:kind>/", uploads.upload, name="upload"),
+    path("reports/", reports.index, name="reports"),
+    path("reports/compliance/", reports.compliance, name="compliance"),
+    path("settings/", distributor.index, name="all_settings"),
+    path("settings/new/", distributor.new_distributor, name="new_distributor"),
+    path("settings/<slug:distributor>/", distributor.distributor_settings, name="settings"),
+    path("settings/<slug:distributor>/wording/<slug:part>/", wording.wording, name="wording"),
+    path("settings/<slug:distributor>/people/", people.people, name="people"),
+    path("settings/<slug:distributor>/keys/", people.keys, name="keys"),
+    path("settings/<slug:distributor>/record/", people.audit, name="audit"),
     path("", include("transition.staff.charging.urls")),
 ]

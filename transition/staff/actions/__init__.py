@@ -2,7 +2,7 @@
 
 from customers.actors import Actor
 from transition.models import Case
-from transition.staff.actions import deciding, recording, settling
+from transition.staff.actions import casework, deciding, recording, settling
 from transition.staff.actions.base import Action
 
 #: In the order in which a page offers them.
@@ -14,15 +14,21 @@ ACTIONS: dict[str, type[Action]] = {
         settling.RecordReply,
         deciding.Revise,
         settling.Determine,
+        casework.AddNote,
+        casework.Assign,
+        casework.SetAsideReadings,
+        casework.RestoreReadings,
         recording.RecordDetails,
         recording.RecordNotice,
         recording.RecordMigration,
         recording.NewOccupier,
         recording.CorrectMigration,
         recording.RecordReversal,
+        casework.RevokeLinks,
         deciding.ClearFlags,
         deciding.Reopen,
         deciding.Withdraw,
+        casework.Erase,
     )
 }
 

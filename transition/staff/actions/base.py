@@ -16,6 +16,8 @@ class Action(forms.Form):
     #: The states in which this is the natural next step.
     main_in: ClassVar[tuple[str, ...]] = ()
     role: ClassVar[Role] = Role.OFFICER
+    #: Whether it rests on the case being as the page showed it.
+    can_go_stale: ClassVar[bool] = True
     #: So that a template can name the class without making a form of it.
     do_not_call_in_templates = True
 

@@ -5,12 +5,12 @@ from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
-from customers.errors import Refusal
 from transition.models import Case
 from transition.staff.access import StaffRequest, case_or_404, staff
 from transition.staff.actions import ACTIONS
 from transition.staff.actions.base import Action
-from transition.staff.case_page import summary
+from transition.staff.case_page import evidence_context
+from transition.web.forms import refusals_on
 from transition.workflow.door import unchanged_since
 from transition.workflow.sweep import refresh_figures
 
@@ -20,31 +20,35 @@ def act(request: StaffRequest, mpan: str, slug: str) -> HttpResponse:
     case, action = case_or_404(request, mpan), ACTIONS.get(slug)
     if action is None:
         raise Http404
-    if not request.actor.holds(action.role, case.distributor_id):
-        raise PermissionDenied(f"This needs the {action.role.label.lower()} role.")
-    if request.method == "POST":
-        form = action(case, request.actor, request.POST, request.FILES)
-        if form.is_valid() and _performed(form):
-            messages.success(request, action.done)
-            return redirect(case)
-    refresh_figures(Case.objects.filter(pk=mpan))
-    case = case_or_404(request, mpan)
-    if request.method != "POST":
-        form = action(case, request.actor)
-    else:
-        # What was typed is kept, and they have now seen the case as it stands.
-        typed = request.POST.copy()
-        typed["version"] = str(case.version)
-        form.data = typed
-    context = {**summary(request, case), "form": form, "action": action, "is_open": action.is_open(case)}
+    form, done = attempt(request, action, case)
+    if done:
+        messages.success(request, action.done)
+        return redirect(case)
+    context = {
+        **evidence_context(request, form.case),
+        "form": form,
+        "action": action,
+        "is_open": action.is_open(form.case),
+    }
     return render(request, "staff/action.html", context)
 
 
-def _performed(form: Action) -> bool:
-    try:
-        with unchanged_since(form.case.mpan, form.cleaned_data["version"]):
-            form.perform(form.cleaned_data)
-    except Refusal as refusal:
-        form.add_error(None, str(refusal))
-        return False
-    return True
+def attempt(request: StaffRequest, action: type[Action], case: Case) -> tuple[Action, bool]:
+    """Whether it was done and, if not, the form to show with the case as it now stands."""
+    if not request.actor.holds(action.role, case.distributor_id):
+        raise PermissionDenied(f"This needs the {action.role.label.lower()} role.")
+    typed = request.POST.copy()
+    if request.method == "POST":
+        form = action(case, request.actor, typed, request.FILES)
+        if form.is_valid():
+            with refusals_on(form):
+                with unchanged_since(case.mpan, form.cleaned_data["version"] if action.can_go_stale else None):
+                    form.perform(form.cleaned_data)
+                return form, True
+    refresh_figures(Case.objects.filter(pk=case.mpan))
+    case = case_or_404(request, case.mpan)
+    if request.method != "POST":
+        return action(case, request.actor), False
+    # What was typed is kept, and they have now seen the case as it stands.
+    form.case, typed["version"] = case, str(case.version)
+    return form, False

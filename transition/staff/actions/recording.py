@@ -2,15 +2,12 @@
 
 from typing import Any
 
-from django import forms
-
 from customers.contacts import Details
 from customers.models import Role
 from transition.letters.addressing import contact_of
-from transition.rules.breaches import NOTICE_ITEMS
 from transition.rules.states import MIGRATED, UNASSESSED, UNMIGRATED, State
 from transition.staff.actions.base import Action
-from transition.web.forms import ContactFields, DayField, long_text
+from transition.web.forms import ContactFields, DayField, ItemsField, long_text
 from transition.workflow import migration, occupier, preparation
 
 
@@ -42,11 +39,7 @@ class RecordNotice(Action):
     states, main_in = (*UNMIGRATED, *MIGRATED), (State.INITIATED,)
 
     sent_on = DayField(label="Date sent")
-    items = forms.MultipleChoiceField(
-        label="What it held",
-        choices=[(item, f"{item}: {meaning}") for item, meaning in NOTICE_ITEMS.items()],
-        widget=forms.CheckboxSelectMultiple,
-    )
+    items = ItemsField(label="What it held")
 
     def starting_values(self) -> dict[str, Any]:
         return {"sent_on": self.case.supplier_notice_on, "items": list(self.case.supplier_notice_items)}

@@ -23,12 +23,14 @@ _GROUPS = {
     "The clock (para 182)": ["clock", "m15", "m15_confirmed"],
     "The recommendation": ["headroom", "coverage_floor", "power_factor"],
     "Letters and alerts": ["notice_days", "reply_days", "nation", "heads_up", "warning_days", "quiet_days"],
+    "Personal details": ["retention_months"],
 }
 _HINTS = {
     "email": "With the phone and address, these are your Clause 19.14 contact details.",
     "headroom": "The percentage added to the peak to give a MIC.",
     "coverage_floor": "The percentage of half hours that need an actual reading before a site can stay aggregated.",
     "power_factor": "Assumed for a half hour with no reactive reading.",
+    "retention_months": "Counted from when a site's cases become final. Leave it empty to keep them.",
     "m15_confirmed": "Until it is, no case falls due on the M15 clock.",
 }
 

@@ -1,0 +1,136 @@
+"""Owners, notes, faulty readings and reply links."""
+
+from typing import Any
+
+from django import forms
+from django.db.models import QuerySet
+
+from customers.errors import Refusal
+from customers.models import Role, User
+from customers.readings.slots import first_slot, slot_after
+from customers.words import moment
+from transition.models import Case, ReplyLink
+from transition.reports.findings import site_view
+from transition.rules.states import MIGRATED, OPEN, State
+from transition.staff.actions.base import Action
+from transition.web.forms import DayField, long_text
+from transition.workflow import casework, customer_replies, erasure
+
+_MOST_ATTACHMENT_BYTES = 25 * 2**20
+
+
+def _owner_field(distributor_ids: list[str]) -> "forms.ModelChoiceField[User]":
+    team: QuerySet[User] = User.objects.filter(
+        is_active=True, memberships__distributor__in=distributor_ids, memberships__role__gte=Role.OFFICER
+    )
+    return forms.ModelChoiceField(
+        team.distinct().order_by("first_name", "username"), required=False, empty_label="Nobody: the whole team"
+    )
+
+
+class OwnerForm(forms.Form):
+    def __init__(self, data: Any, distributor_ids: list[str]) -> None:
+        super().__init__(data)
+        self.fields["owner"] = _owner_field(distributor_ids)
+
+
+class Assign(Action):
+    slug, title, done = "assign", "Assign an owner", "The owner is set."
+    explanation = "Its alerts go to its owner. The site's other points go with it."
+    states, can_go_stale = OPEN, False
+
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        self.fields["owner"] = _owner_field([self.case.distributor_id])
+
+    def starting_values(self) -> dict[str, Any]:
+        return {"owner": self.case.owner or self.actor.user}
+
+    def perform(self, values: dict[str, Any]) -> None:
+        casework.assign_case(self.case.mpan, self.actor, values["owner"])
+
+
+class AddNote(Action):
+    slug, title, done = "note", "Add a note or a file", "The note is added."
+    explanation = "Only staff see notes. Unlike reasons, they can be erased, so personal details belong here."
+    states, can_go_stale = tuple(State), False
+
+    text = long_text("Note", required=False)
+    file = forms.FileField(label="Attachment", required=False, help_text="Up to 25 MB.")
+
+    def perform(self, values: dict[str, Any]) -> None:
+        if values["file"] and values["file"].size > _MOST_ATTACHMENT_BYTES:
+            raise Refusal("The attachment is over 25 MB.")
+        casework.add_note(self.case, self.actor, values["text"], values["file"])
+
+
+class SetAsideReadings(Action):
+    slug, title, done = "set-aside", "Set aside a faulty reading", "It is set aside, and the figures follow."
+    explanation = "The reading is kept, and counts as missing."
+    states = MIGRATED
+
+    slots = forms.TypedMultipleChoiceField(
+        label="The highest half hours", coerce=int, required=False, widget=forms.CheckboxSelectMultiple
+    )
+    day = DayField(label="Or a whole day", required=False)
+    reason = long_text("Reason")
+
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        profile = site_view(self.case, self.actor.today).profile
+        choices = [(h.slot, f"{h.kva} kVA from {moment(h.at)}") for h in (profile.highest() if profile else [])]
+        self.fields["slots"].choices = choices  # type: ignore[attr-defined]
+
+    @classmethod
+    def is_open(cls, case: Case) -> bool:
+        return super().is_open(case) and case.peak_kva is not None
+
+    def perform(self, values: dict[str, Any]) -> None:
+        slots = {
+            *values["slots"],
+            *(range(first_slot(values["day"]), slot_after(values["day"])) if values["day"] else ()),
+        }
+        if not slots:
+            raise Refusal("Choose a half hour or a day.")
+        casework.set_aside(self.case.mpan, self.actor, slots, values["reason"])
+
+
+class RestoreReadings(Action):
+    slug, title, done = "restore", "Restore readings set aside", "They count again, and the figures follow."
+
+    reason = long_text("Reason")
+
+    @classmethod
+    def is_open(cls, case: Case) -> bool:
+        return case.state in MIGRATED and case.point.site.set_aside.exists()
+
+    def perform(self, values: dict[str, Any]) -> None:
+        casework.restore_readings(self.case.mpan, self.actor, values["reason"])
+
+
+class Erase(Action):
+    slug, title, done = "erase", "Erase the contact details", "The site's contact details are erased."
+    explanation = (
+        "This takes the customer's name and details out of the site's cases, "
+        "letters and uploads, and erases the words of "
+        "replies, notes and attachments. Decisions and their reasons stay."
+    )
+    states, role, can_go_stale = tuple(State), Role.SUPERVISOR, False
+
+    sure = forms.BooleanField(label="I understand that this cannot be undone")
+
+    def perform(self, values: dict[str, Any]) -> None:
+        erasure.erase_on_request(self.case.mpan, self.actor)
+
+
+class RevokeLinks(Action):
+    slug, title, done = "revoke", "Revoke the reply links", "The links no longer work."
+    explanation = "Use this if a letter has reached the wrong person. Later letters carry new links."
+    can_go_stale = False
+
+    @classmethod
+    def is_open(cls, case: Case) -> bool:
+        return ReplyLink.objects.filter(letter__site=case.point.site_id, revoked=False).exists()
+
+    def perform(self, values: dict[str, Any]) -> None:
+        customer_replies.revoke_links(self.case.mpan, self.actor)
