@@ -16,8 +16,15 @@ class Server:
         """Takes the port at once, so that a clash is reported before any long work."""
         if not 0 <= port <= 65535:
             raise Refusal("--port is from 0 to 65535.")
+        behind = (
+            {"trusted_proxy": settings.PROXY, "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto"}
+            if settings.PROXY
+            else {}
+        )
         try:
-            self._server = create_server(get_wsgi_application(), host=host, port=port, threads=8, ident="Part4")
+            self._server = create_server(
+                get_wsgi_application(), host=host, port=port, threads=8, ident="Part4", **behind
+            )
         except (OSError, ValueError) as error:
             why = getattr(error, "strerror", None) or error
             raise Refusal(f"Part4 cannot listen on {host}, port {port} ({why}). Choose another with --port.") from None

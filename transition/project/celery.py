@@ -3,6 +3,7 @@
 import os
 
 from celery import Celery
+from celery.signals import setup_logging
 from django.conf import settings
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "transition.project.settings")
@@ -13,6 +14,11 @@ def _every(seconds: int, task: str) -> dict[str, object]:
     return {"task": task, "schedule": seconds, "options": {"expires": max(seconds, 10)}}
 
 
+@setup_logging.connect
+def _keep_our_logging(**_: object) -> None:
+    """Celery would add handlers of its own, which do not hide personal details."""
+
+
 app = Celery("part4", include=["transition.tasks"])
 app.conf.update(
     broker_url=settings.REDIS_URL or "memory://localhost/",
@@ -20,11 +26,11 @@ app.conf.update(
     broker_connection_max_retries=None,
     task_ignore_result=True,
     worker_prefetch_multiplier=1,
-    worker_hijack_root_logger=False,
     # The schedule is fixed intervals, so beat needs no file and any number of beats may run.
     beat_scheduler="celery.beat:Scheduler",
     beat_schedule={
         "sweep": _every(settings.SWEEP_SECONDS, "transition.tasks.sweep"),
+        "jobs": _every(min(settings.SWEEP_SECONDS, 3), "transition.tasks.run_jobs"),
         "send": _every(min(settings.SWEEP_SECONDS, 10), "transition.tasks.send"),
     },
 )

@@ -53,7 +53,7 @@ def database(folder: Path) -> dict[str, Any]:
     )
     if config["ENGINE"].endswith("sqlite3"):
         # Each transaction takes the write lock as it begins, which is SQLite's form of locking a case.
-        pragmas = "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA cache_size=-65536"
+        pragmas = "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA secure_delete=ON; PRAGMA cache_size=-65536"
         return {**config, "OPTIONS": {"transaction_mode": "IMMEDIATE", "timeout": 120, "init_command": pragmas}}
     options = {"connect_timeout": 10, **config.get("OPTIONS", {})}
     return {**config, "OPTIONS": options, "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
@@ -62,6 +62,23 @@ def database(folder: Path) -> dict[str, Any]:
 def mail() -> dict[str, Any]:
     address = url("EMAIL_URL", "smtp", "smtp+tls", "smtp+ssl", "smtps")
     return dict(environ.Env.email_url_config(address)) if address else {}
+
+
+def single_sign_on() -> list[dict[str, Any]]:
+    issuer = url("PART4_OIDC_URL", "https", "http")
+    if not issuer:
+        return []
+    client = {"client_id": text("PART4_OIDC_CLIENT_ID"), "secret": text("PART4_OIDC_SECRET")}
+    if not all(client.values()):
+        raise ImproperlyConfigured("PART4_OIDC_URL needs PART4_OIDC_CLIENT_ID and PART4_OIDC_SECRET.")
+    return [
+        {
+            "provider_id": "staff",
+            "name": text("PART4_OIDC_NAME", "your work account"),
+            **client,
+            "settings": {"server_url": issuer},
+        }
+    ]
 
 
 @cache

@@ -29,9 +29,13 @@ INSTALLED_APPS = [
     "django.forms",
     "allauth",
     "allauth.account",
+    "allauth.mfa",
+    "allauth.socialaccount",
+    "allauth.socialaccount.providers.openid_connect",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "csp.middleware.CSPMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -41,6 +45,8 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
+    "transition.web.middleware.require_second_factor",
+    "transition.web.middleware.record_exports",
 ]
 ROOT_URLCONF = "transition.project.urls"
 WSGI_APPLICATION = "transition.project.wsgi.application"
@@ -69,6 +75,12 @@ USE_TZ = True
 DATABASES = {"default": environment.database(DATA_DIR)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 MEDIA_ROOT = DATA_DIR / "files"
+STORAGES = {
+    "default": {"BACKEND": "transition.project.backends.DurableStorage"},
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
+FILE_UPLOAD_PERMISSIONS = 0o600
+DATA_UPLOAD_MAX_MEMORY_SIZE = 10 * 2**20
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
 
@@ -89,7 +101,33 @@ ACCOUNT_ADAPTER = "transition.web.accounts.AccountAdapter"
 ACCOUNT_LOGIN_METHODS = {"username", "email"}
 ACCOUNT_SIGNUP_FIELDS = ["username*", "email*", "password1*"]
 ACCOUNT_EMAIL_VERIFICATION = "none"
+ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
 ACCOUNT_SESSION_REMEMBER = False
+ACCOUNT_RATE_LIMITS = {"login_failed": "30/5m/ip,5/15m/key"}
+SESSION_COOKIE_AGE = 12 * 3600
+MFA_ALLOW_UNVERIFIED_EMAIL = True
+MFA_TOTP_ISSUER = "Part4"
+MFA_TOTP_TOLERANCE = 1
+SOCIALACCOUNT_ADAPTER = "transition.web.accounts.SingleSignOnAdapter"
+# A form that led to another site would need a looser content security policy.
+SOCIALACCOUNT_LOGIN_ON_GET = True
+SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": environment.single_sign_on(), "OAUTH_PKCE_ENABLED": True}}
+OIDC_TRUSTS_EMAIL = environment.text("PART4_OIDC_TRUST_EMAIL") == "yes"
+
+# Behind a TLS proxy.
+_tls = PUBLIC_URL.startswith("https:")
+PROXY = environment.text("PART4_PROXY", "127.0.0.1") if _tls else ""
+SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _tls
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _tls
+SECURE_HSTS_SECONDS = 365 * 86400 * _tls
+SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        **{name: ["'none'"] for name in ("default-src", "base-uri", "frame-ancestors")},
+        **{name: ["'self'"] for name in ("script-src", "style-src", "connect-src", "form-action")},
+        "img-src": ["'self'", "data:"],
+    }
+}
 
 # Mail.
 _mail = {} if DEMO else environment.mail()
@@ -107,12 +145,26 @@ SEND_LEASE_SECONDS = 10 * EMAIL_TIMEOUT
 
 # Background work. What is due lives in the database, so the broker need keep nothing.
 REDIS_URL = environment.url("REDIS_URL", "redis", "rediss")
+if REDIS_URL:
+    _impatient = {"socket_connect_timeout": 1, "socket_timeout": 1}
+    CACHES = {
+        "default": {"BACKEND": "transition.project.backends.SharedCache", "LOCATION": REDIS_URL, "OPTIONS": _impatient}
+    }
+else:
+    CACHES = {
+        "default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "OPTIONS": {"MAX_ENTRIES": 100_000}}
+    }
 SWEEP_SECONDS = environment.whole_number("PART4_SWEEP_SECONDS", 60)
 
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "formatters": {
+        "plain": {
+            "()": "transition.project.logs.DiscreetFormatter",
+            "fmt": "%(asctime)s %(levelname)s %(name)s: %(message)s",
+        }
+    },
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {"django": {"handlers": [], "level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},

@@ -3,8 +3,10 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
+from customers.actors import COMMAND_LINE
 from customers.errors import Refusal
 from customers.files.export import CONTENT_TYPES
+from customers.models import AuditEntry
 from transition.management.base import Part4Command
 from transition.models import Case
 from transition.reports.case_rows import HEADINGS, case_rows
@@ -26,4 +28,5 @@ class Command(Part4Command):
         if file_format == "xlsx" and not options["output"]:
             raise Refusal("A workbook needs a file to go in. Name one with --output.")
         refresh_figures(Case.objects.all())
+        AuditEntry.record_for(COMMAND_LINE, AuditEntry.Kind.EXPORT, "Exported every case.")
         self.put(HEADINGS, case_rows(Case.objects.order_by("pk")), file_format, options["output"])

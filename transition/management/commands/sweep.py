@@ -1,8 +1,10 @@
+from collections import Counter
 from typing import Any
 
 from notifications import outbox
 from notifications.models import Message
 from notifications.smtp import Fate
+from transition.jobs import runner
 from transition.management.base import Part4Command
 from transition.workflow.dispatch import send_due
 from transition.workflow.sweep import sweep
@@ -21,7 +23,8 @@ class Command(Part4Command):
     help = "Does everything that is due now, once, sending included. It needs no broker."
 
     def handle(self, *args: Any, **options: Any) -> None:
-        done = sweep()
+        jobs = runner.run_waiting()
+        done = sweep() + Counter({"background jobs run": jobs})
         done.update({_FATES[fate]: n for fate, n in send_due().items()})
         lines = [f"{name[0].upper()}{name[1:]}: {n:,}" for name, n in done.items()]
         self.stdout.write("\n".join(lines) or "Nothing was due.")

@@ -1,0 +1,30 @@
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import CommandParser
+
+from customers.words import count, moment
+from transition.management.base import Part4Command
+from transition.project.backup.restoring import check_backup, restore_backup
+from transition.project.database import make_data_dir
+
+
+class Command(Part4Command):
+    help = "Checks a backup and restores it, into SQLite or PostgreSQL. Stop the product first."
+    uses_database = False
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("file", metavar="FILE", type=Path)
+        parser.add_argument("--overwrite", "--force", action="store_true", help="Replace the data that is here.")
+        parser.add_argument("--dry-run", action="store_true", help="Only check the backup.")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        path = Path(options["file"])
+        make_data_dir()
+        manifest = check_backup(path) if options["dry_run"] else restore_backup(path, options["overwrite"])
+        held = (
+            f"{count(manifest['tables']['transition_case']['rows'], 'case')}, "
+            f"as at {moment(datetime.fromisoformat(manifest['at']))}"
+        )
+        self.stdout.write(f"The backup is whole. It holds {held}." if options["dry_run"] else f"Restored {held}.")
