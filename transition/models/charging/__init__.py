@@ -1,1 +1,17 @@
 """Published rates and limits, and the hand-off to billing."""
+
+from transition.models.charging.billing import Batch, BatchRow
+from transition.models.charging.forecasts import SavedForecast
+from transition.models.charging.national import AddedLimits, AddedResidualRate
+from transition.models.charging.schedules import ChosenTariffId, Schedule, TariffRate
+
+__all__ = [
+    "AddedLimits",
+    "AddedResidualRate",
+    "Batch",
+    "BatchRow",
+    "ChosenTariffId",
+    "SavedForecast",
+    "Schedule",
+    "TariffRate",
+]

@@ -1,0 +1,78 @@
+from django.db import models
+from django.db.models import Q
+
+from customers.models import Distributor, Supplier
+from customers.terms import choices
+from transition.rules.tariffs import Ground
+
+
+class Batch(models.Model):
+    """Changes handed to billing together. Each distributor's are numbered from 1, without gaps."""
+
+    distributor = models.ForeignKey(Distributor, models.PROTECT, related_name="batches", db_index=False)
+    number = models.PositiveIntegerField()
+    made_at = models.DateTimeField()
+    made_by = models.CharField(max_length=200)
+    size = models.PositiveIntegerField()
+    effective_from = models.DateField(help_text="The earliest date among its rows.")
+    applied_at = models.DateTimeField(null=True, blank=True)
+    applied_by = models.CharField(max_length=200, blank=True)
+
+    class Meta:
+        ordering = ["-id"]
+        verbose_name_plural = "batches"
+        constraints = [models.UniqueConstraint(fields=["distributor", "number"], name="one_batch_for_a_number")]
+
+    def __str__(self) -> str:
+        return f"Batch {self.number}"
+
+    def get_absolute_url(self) -> str:
+        return f"/billing/{self.pk}/"
+
+
+class BatchRow(models.Model):
+    """One instruction to billing. What billing was told never changes; only `change` and `awaited` do."""
+
+    class Kind(models.TextChoices):
+        CHANGE = "change"
+        SCHEDULED = "scheduled"
+        CANCELLATION = "cancellation"
+
+    batch = models.ForeignKey(Batch, models.PROTECT, related_name="rows", db_index=False)
+    line = models.PositiveIntegerField()
+    kind = models.CharField(max_length=12, choices=Kind)
+    case = models.ForeignKey("Case", models.PROTECT, related_name="batch_rows")
+    #: A scheduled row gains this when it takes effect as announced.
+    change = models.OneToOneField("TariffChange", models.PROTECT, null=True, blank=True, related_name="batch_row")
+    #: A scheduled row that has neither taken effect nor been cancelled.
+    awaited = models.BooleanField(default=False)
+    cancels = models.OneToOneField("self", models.PROTECT, null=True, blank=True, related_name="cancellation")
+
+    supplier = models.ForeignKey(Supplier, models.PROTECT, null=True, blank=True, related_name="+")
+    effective_from = models.DateField()
+    old_tariff = models.CharField(max_length=60, blank=True)
+    old_tariff_id = models.CharField(max_length=3, blank=True)
+    new_tariff = models.CharField(max_length=60, blank=True)
+    new_tariff_id = models.CharField(max_length=3, blank=True)
+    mic_kva = models.DecimalField(max_digits=9, decimal_places=2, null=True, blank=True)
+    #: On a scheduled row, the MIC that cancelling it would leave in place.
+    old_mic_kva = models.DecimalField(max_digits=9, decimal_places=2, null=True, blank=True)
+    band = models.PositiveSmallIntegerField(null=True, blank=True)
+    ground = models.CharField(max_length=1, choices=choices(Ground), blank=True)
+    why = models.CharField(max_length=300)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.UniqueConstraint(fields=["batch", "line"], name="one_row_on_a_line"),
+            models.UniqueConstraint(fields=["case"], condition=Q(awaited=True), name="one_change_awaited"),
+            models.CheckConstraint(
+                condition=Q(kind="change", change__isnull=False, cancels=None, awaited=False)
+                | Q(kind="scheduled", cancels=None)
+                | Q(kind="cancellation", change=None, cancels__isnull=False, awaited=False),
+                name="a_batch_row_fits_its_kind",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.case_id}: {self.new_tariff or 'none'} from {self.effective_from}"
