@@ -1,0 +1,117 @@
+"""Pricing a site's stored readings for a period."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from decimal import Decimal
+
+from customers.errors import Refusal
+from customers.readings.series import Series
+from customers.readings.slots import first_slot, slot_after
+from customers.readings.store import blocks_of, series_from
+from customers.words import day, number, quoted, series
+from transition.models import Case
+from transition.models.charging import Schedule
+from transition.pricing.book import RateBook
+from transition.rules import charges
+from transition.rules.charges import Components, Use, charging_year, year_name
+from transition.rules.states import MIGRATED, State
+from transition.rules.tariff_names import NAMES, is_site_specific, recognise
+
+
+@dataclass(frozen=True)
+class Metered:
+    """A site's use in each month with the schedule that prices it, ready for any tariff."""
+
+    book: RateBook
+    months: list[tuple[Use, Schedule]]
+    mpans: int
+
+    @classmethod
+    def of(
+        cls,
+        book: RateBook,
+        gsp_group: str,
+        points: Sequence[Series],
+        period: tuple[date, date],
+        power_factor: Decimal,
+        rates_year: int | None = None,
+    ) -> "Metered":
+        months = []
+        for first, last in charges.months(*period):
+            schedule = _schedule(book, gsp_group, first, rates_year)
+            months.append((charges.measure(points, first, last, schedule.week, power_factor), schedule))
+        return cls(book, months, len(points))
+
+    def on(self, tariff: str, mic_kva: Decimal | None) -> Components:
+        """Pounds. Give a MIC for a Site Specific tariff, and none for an aggregated one."""
+        parts = []
+        for use, schedule in self.months:
+            if (rates := self.book.rates(schedule, tariff)) is None:
+                raise Refusal(f"The schedule for {schedule} gives no rates for {tariff}.")
+            parts.append((charges.quantities(use, mic_kva, self.mpans), rates))
+        return charges.charge(parts)
+
+
+def price(
+    mpan: str, tariff: str, first: date, last: date, mic_kva: Decimal | None = None, rates_year: int | None = None
+) -> tuple[Components, list[str]]:
+    """The charges for the point's whole site, and notes on what they rest on."""
+    case = Case.objects.select_related("point__site", "distributor__policy").filter(pk=mpan).first()
+    if case is None:
+        raise Refusal(f"MPAN {mpan} is not on the register.")
+    if last < first:
+        raise Refusal(f"The period ends on {day(last)}, which is before it starts.")
+    if not case.point.gsp_group:
+        raise Refusal(f"The register gives no GSP group for {mpan}, so its rates are not known.")
+    if (name := recognise(tariff)) is None:
+        raise Refusal(f"{quoted(tariff)} is not a tariff that Part4 prices. They are: {series(NAMES)}.")
+    notes: list[str] = []
+    mic_kva, mpans = _mic(case, name, mic_kva, notes), _sharing(case)
+    blocks, start, stop = blocks_of(mpans), first_slot(first), slot_after(last)
+    points = [series_from(blocks[each], start, stop) for each in mpans]
+    book, power_factor = RateBook(case.distributor_id), case.distributor.policy.power_factor
+    metered = Metered.of(book, case.point.gsp_group, points, (first, last), power_factor, rates_year)
+    if not any(point.half_hours for point in points):
+        raise Refusal(f"No readings are stored for {mpan} from {day(first)} to {day(last)}.")
+    if len(mpans) > 1:
+        notes.append(f"This is the whole site: {series(mpans)}.")
+    for each, point in zip(mpans, points, strict=True):
+        if lacking := stop - start - point.half_hours:
+            notes.append(f"{each} has no reading for {lacking:,} of {stop - start:,} half hours, which add no units.")
+    if any(schedule.invented for _, schedule in metered.months):
+        notes.append("These rates are invented.")
+    return metered.on(name, mic_kva), notes
+
+
+def _schedule(book: RateBook, gsp_group: str, on: date, rates_year: int | None) -> Schedule:
+    if rates_year is not None:
+        on = date(rates_year + 1, 4, 1) - timedelta(1)
+    if schedule := book.in_force(gsp_group, on):
+        return schedule
+    raise Refusal(
+        f"Distributor {book.distributor_id} has no tariffs loaded for {year_name(charging_year(on))} in GSP group "
+        f"{gsp_group}. Import that schedule of charges, or name a year that is loaded with --rates-year."
+    )
+
+
+def _mic(case: Case, tariff: str, given: Decimal | None, notes: list[str]) -> Decimal | None:
+    if not is_site_specific(tariff):
+        if given is not None:
+            notes.append("An aggregated tariff has no capacity charge, so the MIC is not used.")
+        return None
+    if given is not None:
+        return given
+    held = case.mic_in_effect or case.mic_kva or case.point.site.existing_mic_kva
+    if held is None:
+        raise Refusal(f"{tariff} charges for capacity, and {case.mpan} has no MIC. Give one with --mic.")
+    notes.append(f"The MIC is the case's, {number(held)} kVA.")
+    return held
+
+
+def _sharing(case: Case) -> list[str]:
+    """Once a point has migrated, those that have not are left out, as they are from its assessment."""
+    others = Case.objects.filter(point__site=case.point.site_id).exclude(state=State.WITHDRAWN)
+    if case.state in MIGRATED:
+        others = others.filter(state__in=MIGRATED)
+    return sorted({case.mpan, *others.values_list("pk", flat=True)})
