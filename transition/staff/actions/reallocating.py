@@ -1,0 +1,63 @@
+"""Recording a change that reallocates a site's band."""
+
+from typing import Any
+
+from django import forms
+
+from customers.terms import Voltage
+from transition.rules.states import MIGRATED
+from transition.rules.tariffs import Ground
+from transition.staff.actions.base import Action
+from transition.web.forms import DayField, long_text, mic_field
+from transition.workflow.reallocation import Reallocation, reallocate
+
+_SAME = ("", "No change")
+
+
+class Reallocate(Action):
+    slug, title, done = "reallocate", "Record a change of band", "The change is recorded, and goes to billing."
+    explanation = (
+        "Schedule 32 para 6.1 gives four grounds for moving a site to another band. Fill in only what has changed. "
+        "No letter is sent."
+    )
+    states = MIGRATED
+
+    ground = forms.ChoiceField(
+        choices=[(g.value, f"({g}) {g.meaning[0].upper()}{g.meaning[1:]}") for g in Ground], widget=forms.RadioSelect
+    )
+    on = DayField(label="Date of the change")
+    voltage = forms.ChoiceField(
+        label="New voltage",
+        choices=[_SAME, *((v.value, v.value) for v in Voltage if v != Voltage.EHV)],
+        required=False,
+        help_text="For ground (a).",
+    )
+    mic_kva = mic_field(
+        "New MIC in kVA", required=False, help_text="For (b), (c) or (d). On (c), leave it empty to give up the MIC."
+    )
+    annual_kwh = forms.IntegerField(
+        label="Forecast consumption in kWh a year",
+        min_value=0,
+        max_value=999_999_999,
+        required=False,
+        help_text="For (b) or (c), where the point is banded by consumption.",
+    )
+    final_demand = forms.ChoiceField(
+        label="Final Demand Site", choices=[_SAME, ("yes", "Yes"), ("no", "No")], required=False, help_text="For (b)."
+    )
+    reason = long_text("Reason")
+
+    def starting_values(self) -> dict[str, Any]:
+        return {"on": self.actor.today}
+
+    def perform(self, values: dict[str, Any]) -> None:
+        change = Reallocation(
+            Ground(values["ground"]),
+            values["on"],
+            values["reason"],
+            Voltage(values["voltage"]) if values["voltage"] else None,
+            values["mic_kva"],
+            values["annual_kwh"],
+            {"yes": True, "no": False}.get(values["final_demand"]),
+        )
+        reallocate(self.case.mpan, self.actor, change)
