@@ -1,3 +1,19 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from transition.staff.charging import billing, national, reports, tariffs
+
+urlpatterns = [
+    path("tariffs/", tariffs.schedules, name="tariffs"),
+    path("tariffs/<int:pk>/", tariffs.schedule, name="schedule"),
+    path("tariffs/<int:pk>/ids/", tariffs.choose_ids, name="tariff_ids"),
+    path("tariffs/limits/", national.add_limits, name="add_limits"),
+    path("tariffs/residual/", national.add_residual_rates, name="add_residual_rates"),
+    path("billing/", billing.batches, name="billing"),
+    path("billing/new/", billing.new_batch, name="new_batch"),
+    path("billing/<int:pk>/", billing.batch, name="batch"),
+    path("billing/<int:pk>/applied/", billing.mark_applied, name="batch_applied"),
+    path("reports/pricing/", reports.pricing, name="pricing_report"),
+    path("reports/residual/", reports.residual, name="residual_report"),
+    path("reports/residual/forecasts/new/", reports.new_forecast, name="new_forecast"),
+    path("reports/residual/forecasts/<int:pk>/", reports.forecast, name="forecast"),
+]

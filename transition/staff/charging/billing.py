@@ -1,0 +1,71 @@
+"""Batches for billing."""
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from customers.models import Role
+from transition.models.charging import Batch
+from transition.reports.billing import HEADINGS, batch_rows
+from transition.staff.access import StaffRequest, staff
+from transition.staff.charging.scope import chosen_distributor, distributors, require
+from transition.web import downloads
+from transition.workflow import billing, handoff
+
+
+@staff()
+def batches(request: StaffRequest) -> HttpResponse:
+    made = Batch.objects.filter(distributor__in=request.distributors).select_related("distributor")
+    context = {
+        "waiting": [
+            (each, handoff.count_pending(each.pk), request.actor.holds(Role.OFFICER, each.pk))
+            for each in distributors(request)
+        ],
+        "late": billing.unapplied_batches(request.distributors, request.actor.today).count(),
+        "page": Paginator(made, 50).get_page(request.GET.get("page")),
+    }
+    return render(request, "staff/charging/billing.html", context)
+
+
+@staff(Role.OFFICER)
+@require_POST
+def new_batch(request: StaffRequest) -> HttpResponse:
+    distributor = chosen_distributor(request, request.POST.get("distributor"))
+    require(request, Role.OFFICER, distributor.pk)
+    if made := billing.make_batch(distributor.pk, request.actor):
+        messages.success(request, f"{made} is ready to download.")
+        return redirect(made)
+    messages.info(request, "Billing has been told of every change, so no batch was made.")
+    return redirect("billing")
+
+
+@staff()
+def batch(request: StaffRequest, pk: int) -> HttpResponse:
+    found = _batch(request, pk)
+    if file_format := request.GET.get("format"):
+        name = f"billing-{found.distributor_id}-batch-{found.number}"
+        return downloads.table(HEADINGS, batch_rows(found), name, file_format)
+    rows = found.rows.select_related("cancels__batch").order_by("line")
+    context = {
+        "batch": found,
+        "page": Paginator(rows, 100).get_page(request.GET.get("page")),
+        "without_id": found.rows.filter(new_tariff_id="").exclude(new_tariff="").count(),
+        "can_apply": request.actor.holds(Role.OFFICER, found.distributor_id),
+    }
+    return render(request, "staff/charging/batch.html", context)
+
+
+@staff(Role.OFFICER)
+@require_POST
+def mark_applied(request: StaffRequest, pk: int) -> HttpResponse:
+    found = _batch(request, pk)
+    require(request, Role.OFFICER, found.distributor_id)
+    billing.mark_applied(found.pk, request.actor)
+    messages.success(request, f"{found} is marked as applied.")
+    return redirect(found)
+
+
+def _batch(request: StaffRequest, pk: int) -> Batch:
+    return get_object_or_404(Batch, pk=pk, distributor__in=request.user.distributor_ids())

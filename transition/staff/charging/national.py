@@ -1,0 +1,92 @@
+"""An administrator's forms for the national band limits and transmission residual rates."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+
+from customers.actors import Actor
+from customers.errors import Refusal
+from customers.models import Role
+from transition.rules.bands import Group, Limits
+from transition.rules.tariff_names import RESIDUAL_BANDS, band_label
+from transition.staff.access import StaffRequest, staff
+from transition.web.forms import DayField
+from transition.workflow import rate_settings
+
+
+def _source() -> forms.CharField:
+    return forms.CharField(max_length=300, help_text="Who published the figures, where and when.")
+
+
+def _top(band: int) -> forms.IntegerField:
+    return forms.IntegerField(label=f"Upper limit of band {band}", min_value=1, max_value=999_999_999)
+
+
+class LimitsForm(forms.Form):
+    title = "Add or replace band limits"
+    explanation = "They apply to every distributor here, from their date. Changes already made keep their bands."
+
+    group = forms.ChoiceField(
+        choices=[(group.value, group.value) for group in Group],
+        help_text="Limits are in kWh a year for LV no MIC, and otherwise in kVA.",
+    )
+    starts_on = DayField(label="In force from")
+    top_1, top_2, top_3 = _top(1), _top(2), _top(3)
+    source = _source()
+
+    def save(self, actor: Actor) -> None:
+        values = self.cleaned_data
+        tops = values["top_1"], values["top_2"], values["top_3"]
+        rate_settings.set_limits(Limits(Group(values["group"]), values["starts_on"], tops), values["source"], actor)
+
+
+class ResidualForm(forms.Form):
+    title = "Add or replace transmission residual rates"
+    explanation = "Give pounds for each site each day. The rates apply to every distributor here."
+
+    year = forms.IntegerField(
+        label="Charging year", min_value=2023, max_value=2099, help_text="The year of its April: 2026 for 2026/27."
+    )
+    status = forms.ChoiceField(
+        label="The rates are", choices=[("final", "Final"), ("forecast", "A forecast")], widget=forms.RadioSelect
+    )
+    source = _source()
+
+    def __init__(self, data: Any) -> None:
+        super().__init__(data)
+        for band in RESIDUAL_BANDS:
+            self.fields[band] = forms.DecimalField(label=band_label(band), min_value=0, max_digits=12, decimal_places=6)
+
+    def save(self, actor: Actor) -> None:
+        values = self.cleaned_data
+        pounds = {band: values[band] for band in RESIDUAL_BANDS}
+        rate_settings.set_residual_rates(
+            values["year"], pounds, values["status"] == "forecast", values["source"], actor
+        )
+
+
+@staff(Role.ADMINISTRATOR)
+def add_limits(request: StaffRequest) -> HttpResponse:
+    return _page(request, LimitsForm)
+
+
+@staff(Role.ADMINISTRATOR)
+def add_residual_rates(request: StaffRequest) -> HttpResponse:
+    return _page(request, ResidualForm)
+
+
+def _page(request: StaffRequest, kind: type[LimitsForm | ResidualForm]) -> HttpResponse:
+    form = kind(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        try:
+            form.save(request.actor)
+        except Refusal as refusal:
+            form.add_error(None, str(refusal))
+        else:
+            messages.success(request, "The figures are saved.")
+            return redirect("tariffs")
+    context = {"form": form, "title": kind.title, "explanation": kind.explanation}
+    return render(request, "staff/charging/form.html", context)
