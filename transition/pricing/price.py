@@ -1,15 +1,13 @@
 """Pricing a site's stored readings for a period."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 
 from customers.errors import Refusal
-from customers.readings.series import Series
 from customers.readings.slots import first_slot, slot_after
 from customers.readings.store import blocks_of, series_from
-from customers.words import day, number, quoted, series
+from customers.words import count, day, number, quoted, series
 from transition.models import Case
 from transition.models.charging import Schedule
 from transition.pricing.book import RateBook
@@ -25,23 +23,21 @@ class Metered:
 
     book: RateBook
     months: list[tuple[Use, Schedule]]
-    mpans: int
+    #: How many half hours each of the site's points has no reading for.
+    gaps: dict[str, int]
 
     @classmethod
-    def of(
-        cls,
-        book: RateBook,
-        gsp_group: str,
-        points: Sequence[Series],
-        period: tuple[date, date],
-        power_factor: Decimal,
-        rates_year: int | None = None,
-    ) -> "Metered":
-        months = []
-        for first, last in charges.months(*period):
-            schedule = _schedule(book, gsp_group, first, rates_year)
-            months.append((charges.measure(points, first, last, schedule.week, power_factor), schedule))
-        return cls(book, months, len(points))
+    def of(cls, case: Case, first: date, last: date, book: RateBook, rates_year: int | None = None) -> "Metered":
+        spans = charges.months(first, last)
+        schedules = [_schedule(book, case.point.gsp_group, month, rates_year) for month, _ in spans]
+        mpans, start, stop = _sharing(case), first_slot(first), slot_after(last)
+        blocks, power_factor = blocks_of(mpans), case.distributor.policy.power_factor
+        points = {mpan: series_from(blocks[mpan], start, stop) for mpan in mpans}
+        months = [
+            (charges.measure(list(points.values()), *span, schedule.week, power_factor), schedule)
+            for span, schedule in zip(spans, schedules, strict=True)
+        ]
+        return cls(book, months, {mpan: stop - start - point.half_hours for mpan, point in points.items()})
 
     def on(self, tariff: str, mic_kva: Decimal | None) -> Components:
         """Pounds. Give a MIC for a Site Specific tariff, and none for an aggregated one."""
@@ -49,7 +45,7 @@ class Metered:
         for use, schedule in self.months:
             if (rates := self.book.rates(schedule, tariff)) is None:
                 raise Refusal(f"The schedule for {schedule} gives no rates for {tariff}.")
-            parts.append((charges.quantities(use, mic_kva, self.mpans), rates))
+            parts.append((charges.quantities(use, mic_kva, len(self.gaps)), rates))
         return charges.charge(parts)
 
 
@@ -67,18 +63,17 @@ def price(
     if (name := recognise(tariff)) is None:
         raise Refusal(f"{quoted(tariff)} is not a tariff that Part4 prices. They are: {series(NAMES)}.")
     notes: list[str] = []
-    mic_kva, mpans = _mic(case, name, mic_kva, notes), _sharing(case)
-    blocks, start, stop = blocks_of(mpans), first_slot(first), slot_after(last)
-    points = [series_from(blocks[each], start, stop) for each in mpans]
-    book, power_factor = RateBook(case.distributor_id), case.distributor.policy.power_factor
-    metered = Metered.of(book, case.point.gsp_group, points, (first, last), power_factor, rates_year)
-    if not any(point.half_hours for point in points):
+    mic_kva = _mic(case, name, mic_kva, notes)
+    metered = Metered.of(case, first, last, RateBook(case.distributor_id), rates_year)
+    if not any(use.half_hours for use, _ in metered.months):
         raise Refusal(f"No readings are stored for {mpan} from {day(first)} to {day(last)}.")
-    if len(mpans) > 1:
-        notes.append(f"This is the whole site: {series(mpans)}.")
-    for each, point in zip(mpans, points, strict=True):
-        if lacking := stop - start - point.half_hours:
-            notes.append(f"{each} has no reading for {lacking:,} of {stop - start:,} half hours, which add no units.")
+    if len(metered.gaps) > 1:
+        notes.append(f"This is the whole site: {series(metered.gaps)}.")
+    notes += [
+        f"{each} has no reading for {count(n, 'half hour')}; no units are added."
+        for each, n in metered.gaps.items()
+        if n
+    ]
     if any(schedule.invented for _, schedule in metered.months):
         notes.append("These rates are invented.")
     return metered.on(name, mic_kva), notes

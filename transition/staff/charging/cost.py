@@ -15,7 +15,7 @@ from transition.workflow.assessment import MOST_MIC_KVA
 
 
 class TryMic(forms.Form):
-    try_mic = mic_field("Try another MIC, in kVA", max_value=MOST_MIC_KVA, required=False)
+    try_mic = mic_field("MIC in kVA", max_value=MOST_MIC_KVA, required=False)
 
 
 def cost_context(request: HttpRequest, case: Case) -> dict[str, Any]:

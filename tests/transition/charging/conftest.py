@@ -1,0 +1,17 @@
+import pytest
+
+from customers.actors import COMMAND_LINE
+from tests.support.world import DETAILS
+from transition.demo.rates import load_invented_rates
+from transition.workflow.distributors import set_up
+
+
+@pytest.fixture
+def rates(world):
+    load_invented_rates(world.today)
+
+
+@pytest.fixture
+def idno(world):
+    set_up("30", {"name": "Example Independent", **DETAILS}, COMMAND_LINE)
+    return "30"
