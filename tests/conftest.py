@@ -14,6 +14,7 @@ from customers.append_only import append_only
 from customers.words import UK
 from tests.support.install import Install
 from tests.support.mail import MailServer
+from tests.support.packaging import from_wheel
 from tests.support.world import World
 
 hypothesis_settings.register_profile(
@@ -81,3 +82,9 @@ def install(tmp_path):
     """The product as separate processes, with an empty data folder."""
     with Install(tmp_path) as made:
         yield made
+
+
+@pytest.fixture(scope="session")
+def installed(tmp_path_factory):
+    """The folder of programs of an environment into which the wheel has been installed."""
+    return from_wheel(tmp_path_factory.mktemp("wheel"))

@@ -10,9 +10,13 @@ from customers.files.records import Record
 from customers.imports import Import
 from customers.tokens import new_secret
 from tests.support.files import mpan
+from transition.demo.rates import load_invented_rates
 from transition.jobs import runner
 from transition.models import CalendarFeed, Note, Referral
+from transition.models.charging import Batch, Schedule
 from transition.workflow import casework, print_runs, referrals, submissions
+
+POST_DATA = {"supplier": "EXAA", "distributor": "22"}
 
 
 @dataclass
@@ -30,6 +34,7 @@ class Furnished:
 
 
 def furnish(world):
+    load_invented_rates(world.today)
     point, officer = world.told(site_address="7 Secret Lane"), world.officer
     others = [
         world.assessed(40),
@@ -49,7 +54,9 @@ def furnish(world):
     secret, digest = new_secret()
     CalendarFeed.objects.create(user=world.viewer.user, digest=digest, made_at=officer.now)
     world.sweep()
+    forecast = world.client(officer).post("/reports/residual/forecasts/new/", POST_DATA).url
     values = {
+        "number": 1,
         "mpan": point,
         "distributor": "22",
         "slug": "withdraw",
@@ -70,11 +77,14 @@ def furnish(world):
         "job": job.pk,
         "bad_rows": job.pk,
         "supplier_receipt": receipt.pk,
+        **dict.fromkeys(["schedule", "tariff_ids"], Schedule.objects.last().pk),
+        **dict.fromkeys(["batch", "batch_applied"], Batch.objects.get().pk),
+        "forecast": forecast.rstrip("/").rpartition("/")[2],
     }
     by_route = {name: {"pk": pk} for name, pk in keys.items()} | {
         "bulk": {"kind": "assign"},
         "upload": {"kind": "readings"},
     }
     return Furnished(
-        values, by_route, [point, *others, "Secret Lane", "secret-register", "site1@example.com"], {"supplier": "EXAA"}
+        values, by_route, [point, *others, "Secret Lane", "secret-register", "site1@example.com"], POST_DATA
     )

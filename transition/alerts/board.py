@@ -7,9 +7,12 @@ from functools import cached_property
 from django.db.models import Count
 
 from customers.models import Role, User
+from customers.words import day
 from transition.alerts.housekeeping import Alert, housekeeping
 from transition.alerts.watches import Watch, Who, watches
 from transition.models import Case, Policy
+from transition.models.charging import Batch, BatchRow
+from transition.rules.working_days import add_working_days
 
 __all__ = ["Alert", "Board"]
 
@@ -38,8 +41,12 @@ class Board:
     def for_supplier(self, supplier_id: str) -> list[Alert]:
         address = f"/supplier/points/?distributor={self.policy.pk}&alert="
         theirs = [watch for watch in self.watches if Who.SUPPLIER in watch.who]
+        alerts = [Alert(w.title, self._by_supplier[w.key][supplier_id], address + w.key, w.overdue) for w in theirs]
+        since = add_working_days(self.today, -1, self.policy.distributor.nation)
+        batches = list(Batch.objects.filter(distributor=self.policy.pk, made_at__date__gte=since))
+        told = BatchRow.objects.filter(batch__in=batches, supplier=supplier_id, case__point__supplier=supplier_id)
         return _in_order(
-            [Alert(w.title, self._by_supplier[w.key][supplier_id], address + w.key, w.overdue) for w in theirs]
+            [*alerts, Alert(f"Tariff changes announced since {day(since)}", told.count(), "/supplier/changes/")]
         )
 
     def _alert(self, watch: Watch, count: int, narrowing: str = "") -> Alert:

@@ -10,6 +10,7 @@ from customers.models import Role
 from notifications import outbox
 from notifications.models import Channel, Message, Status
 from transition.models import Policy, Referral, Wording
+from transition.models.charging import Batch
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,13 @@ class Alert:
 def housekeeping(policy: Policy, today: date) -> list[Alert]:
     referred = Referral.objects.filter(distributor=policy.pk, status=Referral.Status.WAITING).count()
     suppliers = Alert("Supplier has put a point forward or reported a migration", referred, "/suppliers/referrals/")
-    return [alert for alert in (*_letters(policy), suppliers, *_settings(policy, today)) if alert.count]
+    billing = Alert(
+        "Billing batch is not applied, and its date has come",
+        Batch.unapplied([policy.pk], today).count(),
+        "/billing/",
+        overdue=True,
+    )
+    return [alert for alert in (*_letters(policy), suppliers, billing, *_settings(policy, today)) if alert.count]
 
 
 def _letters(policy: Policy) -> Iterator[Alert]:

@@ -58,14 +58,31 @@ class PointOut(Schema):
     tariff: str | None
 
 
-class TariffChangeOut(Schema):
+class BatchOut(Schema):
+    number: int
+    made_at: datetime
+    size: int
+    effective_from: date = Field(description="The earliest date among its rows.")
+    applied_at: datetime | None
+
+
+class BatchRowOut(Schema):
+    batch: int
+    line: int
+    kind: str = Field(description="A change, one that is scheduled, or the cancellation of a scheduled one.")
     mpan: str
+    supplier: str | None
     effective_from: date
     old_tariff: str | None
+    old_tariff_id: str | None
     new_tariff: str | None
+    new_tariff_id: str | None
     mic_kva: float | None
     band: int | None
-    ground: str | None = Field(description="The letter of Schedule 32 para 6.1.")
+    ground: str | None = Field(description="The paragraph of Schedule 32.")
+    why: str | None
+    cancels_batch: int | None
+    cancels_line: int | None
 
 
 class Receipt(Schema):

@@ -10,10 +10,11 @@ from customers.files.records import Record
 from customers.imports import Import
 from transition.alerts.debts import debts_on, with_debts
 from transition.api.base import ApiRequest, Page, Paging, SupplierKey, page_of
+from transition.api.billing import page_of_rows
 from transition.api.rows import naming_fields, records_from, rows_schema
-from transition.api.schemas import PointOut, Receipt, TariffChangeOut
+from transition.api.schemas import BatchRowOut, PointOut, Receipt
 from transition.models import Case
-from transition.reports.supplier_changes import change_row, changes_for
+from transition.workflow.billing import changes_for_supplier
 from transition.workflow.submissions import COLUMNS, cases_of, submit
 
 router = Router(auth=SupplierKey(), tags=["Suppliers"])
@@ -48,10 +49,10 @@ def submit_notices(request: ApiRequest, body: Notices) -> Any:
     return _submit(request, records_from(body, _NOTICES))
 
 
-@router.get("/tariff-changes", response=Page[TariffChangeOut])
+@router.get("/tariff-changes", response=Page[BatchRowOut])
 def list_tariff_changes(request: ApiRequest, paging: Query[Paging]) -> Any:
-    """Changes to your points' tariffs, oldest first."""
-    return page_of(changes_for(request.auth), paging, change_row)
+    """Changes to your points' tariffs, as billing is told of them, oldest first."""
+    return page_of_rows(changes_for_supplier(request.auth), paging)
 
 
 def _submit(request: ApiRequest, records: list[Record]) -> dict[str, int]:

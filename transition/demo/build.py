@@ -14,14 +14,17 @@ from customers.actors import Actor
 from customers.bulk import batches
 from customers.files.source import Source
 from customers.imports import Import
-from customers.models import Membership, Role, Supplier, User
+from customers.models import Distributor, Membership, Role, Supplier, User
+from customers.mpan import with_check_digit
 from customers.readings.options import Options
 from customers.words import UK
 from transition.demo import files
 from transition.demo.portfolio import DISTRIBUTOR, SUPPLIERS, WITH_READINGS, Point, Story, invent
+from transition.demo.rates import load_invented_rates
 from transition.demo.stories import play
-from transition.models import Case
-from transition.workflow import preparation
+from transition.models import Case, ReplyLink
+from transition.rules.states import State
+from transition.workflow import casework, preparation, referrals
 from transition.workflow.distributors import set_up
 from transition.workflow.door import BATCH, open_sites
 from transition.workflow.dossier import Run
@@ -37,8 +40,8 @@ _DETAILS = {
 }
 
 
-def build(count: int, report: Callable[[str], None]) -> list[tuple[str, str, str]]:
-    """Returns each sign-in's name, password and role."""
+def build(count: int, report: Callable[[str], None]) -> list[str]:
+    """Returns a line for each way to sign in."""
     today = timezone.localdate()
     points = invent(count, today)
 
@@ -48,6 +51,7 @@ def build(count: int, report: Callable[[str], None]) -> list[tuple[str, str, str
     start = importer(today - timedelta(700))
     set_up(DISTRIBUTOR, _DETAILS, start)
     Supplier.objects.bulk_create(Supplier(pk, name) for pk, name in SUPPLIERS.items())
+    load_invented_rates(today)
     sign_ins = _add_people()
     with TemporaryDirectory() as name:
         folder = Path(name)
@@ -66,10 +70,11 @@ def build(count: int, report: Callable[[str], None]) -> list[tuple[str, str, str
     report("Taking cases through the workflow")
     play(points[:WITH_READINGS], Actor.person(User.objects.get(username="officer")))
     sweep()
-    return sign_ins
+    _share_out_work(points)
+    return sign_ins + _a_customer()
 
 
-def _add_people() -> list[tuple[str, str, str]]:
+def _add_people() -> list[str]:
     password = secrets.token_hex(6)
     hashed, sign_ins = make_password(password), []
     for role in (Role.OFFICER, Role.SUPERVISOR, Role.ADMINISTRATOR, Role.VIEWER):
@@ -78,8 +83,37 @@ def _add_people() -> list[tuple[str, str, str]]:
             username=name, password=hashed, email=f"{name}@example.com", first_name="Demo", last_name=name
         )
         Membership.objects.create(user=user, distributor_id=DISTRIBUTOR, role=role)
-        sign_ins.append((name, password, f"({name} at {_DETAILS['name']})"))
-    return sign_ins
+        sign_ins.append(f"{name:<14} password {password}   (at {_DETAILS['name']})")
+    supplier_id, name = next(iter(SUPPLIERS.items()))
+    user = User.objects.create(
+        username="supplier",
+        password=hashed,
+        email="supplier@example.com",
+        first_name="Demo",
+        last_name="supplier",
+        supplier_id=supplier_id,
+    )
+    user.invited_by.set(Distributor.objects.all())
+    return [*sign_ins, f"{'supplier':<14} password {password}   (at {name})"]
+
+
+def _share_out_work(points: list[Point]) -> None:
+    officer = User.objects.get(username="officer")
+    for point in points[3:150:9]:
+        casework.assign_case(point.mpan, Actor.person(officer), officer)
+    referral = {
+        "address": "New Works, 1 Sample Street, Exampleton",
+        "postcode": "ZZ1 2AB",
+        "meter_serials": "EX9999999",
+    }
+    referrals.refer(
+        with_check_digit(f"{DISTRIBUTOR}9800000001"), referral, Actor.person(User.objects.get(username="supplier"))
+    )
+
+
+def _a_customer() -> list[str]:
+    links = ReplyLink.objects.filter(letter__cases__state=State.AWAITING_CUSTOMER)[:1]
+    return [f"A customer replies at {link.address}" for link in links]
 
 
 def _migrations_by_month(points: list[Point], today: date) -> dict[date, list[dict[str, str]]]:

@@ -16,6 +16,7 @@ from transition.jobs.progress import Report
 from transition.models import Job
 from transition.workflow.register_import import import_register
 from transition.workflow.submissions import import_contacts
+from transition.workflow.tariff_import import import_tariffs
 
 Importer = Callable[[Source, dict[str, Any], Import], dict[str, Any] | None]
 
@@ -32,6 +33,7 @@ IMPORTERS: dict[str, Importer] = {
     Job.Kind.REGISTER: lambda source, _, run: import_register(source, run),
     Job.Kind.SUPPLIERS: lambda source, _, run: import_suppliers(source, run),
     Job.Kind.CONTACTS: _contacts,
+    Job.Kind.TARIFFS: lambda source, given, run: import_tariffs(source, given["distributor"], given["gsp_group"], run),
 }
 
 

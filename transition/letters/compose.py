@@ -10,7 +10,8 @@ from notifications.models import Message
 from transition.letters import reply_links, wording
 from transition.letters.addressing import OCCUPIER, Addressee
 from transition.letters.wording import RIGHTS, Text, current_text
-from transition.models import Letter, Policy, ReplyLink
+from transition.models import Case, Letter, Policy, ReplyLink
+from transition.pricing.estimates import estimate_for, in_plain_words
 from transition.rules.clock import effective_date
 
 _POSTCODE = re.compile(r"\s+(?=[A-Z]{1,2}[0-9][A-Z0-9]? ?[0-9][A-Z]{2}$)")
@@ -29,6 +30,9 @@ def compose(message: Message, policy: Policy, today: date) -> tuple[Document, di
     reply_by = policy.reply_date(today)
     if message.kind == Letter.Kind.PROPOSAL:
         facts["reply_by"], promises["reply_by"] = day(reply_by), reply_by.isoformat()
+    if "{estimate}" in text.body:
+        case = Case.objects.select_related("point__site", "distributor__policy").get(pk=facts["mpan"][:13])
+        facts["estimate"] = in_plain_words(estimate_for(case, today))
     link = reply_links.link_for(message.letter, reply_by) if "{reply_link}" in text.body else None
     return assemble(text, rights, facts, Addressee.of(message), policy, today, link), promises
 

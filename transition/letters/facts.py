@@ -50,7 +50,8 @@ def _basis(case: Case) -> str:
     assessment = case.assessment
     if assessment is None or case.mic_kva is None:
         return ""
-    if not assessment.overridden and not assessment.existing_stands:
+    as_recommended = case.mic_kva == assessment.recommended_mic_kva and not assessment.existing_stands
+    if as_recommended and case.mic_kva != assessment.band_top_kva:
         headroom = number(assessment.settings.headroom)
         return f"This is your highest demand plus {headroom}% of headroom (spare room), rounded up."
     if assessment.peak_kva and case.mic_kva > assessment.peak_kva:

@@ -107,6 +107,10 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "keep_band",
+                    models.BooleanField(default=False, verbose_name="stop headroom at the top of the peak's band"),
+                ),
+                (
                     "notice_days",
                     models.PositiveSmallIntegerField(
                         default=10,
@@ -179,6 +183,50 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="AddedLimits",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "group",
+                    models.CharField(
+                        choices=[("LV no MIC", "LV no MIC"), ("LV MIC", "LV MIC"), ("HV", "HV"), ("EHV", "EHV")],
+                        max_length=10,
+                    ),
+                ),
+                ("starts_on", models.DateField()),
+                ("band_1_top", models.PositiveIntegerField()),
+                ("band_2_top", models.PositiveIntegerField()),
+                ("band_3_top", models.PositiveIntegerField()),
+                ("source", models.CharField(max_length=300)),
+            ],
+            options={
+                "verbose_name_plural": "added limits",
+                "constraints": [
+                    models.UniqueConstraint(fields=("group", "starts_on"), name="one_set_of_limits_from_a_day"),
+                    models.CheckConstraint(
+                        condition=models.Q(
+                            ("band_2_top__gt", models.F("band_1_top")), ("band_3_top__gt", models.F("band_2_top"))
+                        ),
+                        name="limits_rise",
+                    ),
+                ],
+            },
+        ),
+        migrations.CreateModel(
+            name="AddedResidualRate",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("year", models.PositiveSmallIntegerField(help_text="The year of the April in which it starts.")),
+                ("band", models.CharField(max_length=12)),
+                ("pounds", models.DecimalField(decimal_places=6, help_text="For each site each day.", max_digits=12)),
+                ("forecast", models.BooleanField()),
+                ("source", models.CharField(max_length=300)),
+            ],
+            options={
+                "constraints": [models.UniqueConstraint(fields=("year", "band"), name="one_residual_rate_a_year")],
+            },
+        ),
+        migrations.CreateModel(
             name="Assessment",
             fields=[
                 ("id", models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
@@ -208,6 +256,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("recommended_mic_kva", models.DecimalField(blank=True, decimal_places=2, max_digits=9, null=True)),
+                ("band_top_kva", models.DecimalField(blank=True, decimal_places=2, max_digits=9, null=True)),
                 ("why", models.TextField()),
                 ("review_reasons", customers.fields.WordsField(blank=True, default=list)),
                 (
@@ -241,6 +290,32 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+        ),
+        migrations.CreateModel(
+            name="Batch",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("number", models.PositiveIntegerField()),
+                ("made_at", models.DateTimeField()),
+                ("made_by", models.CharField(max_length=200)),
+                ("size", models.PositiveIntegerField()),
+                ("effective_from", models.DateField(help_text="The earliest date among its rows.")),
+                ("applied_at", models.DateTimeField(blank=True, null=True)),
+                ("applied_by", models.CharField(blank=True, max_length=200)),
+                (
+                    "distributor",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="batches",
+                        to="customers.distributor",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name_plural": "batches",
+                "ordering": ["-id"],
+            },
         ),
         migrations.CreateModel(
             name="Case",
@@ -287,6 +362,7 @@ class Migration(migrations.Migration):
                 ("mic_kva", models.DecimalField(blank=True, decimal_places=2, max_digits=9, null=True)),
                 ("proposed_tariff", models.CharField(blank=True, max_length=60)),
                 ("review_reasons", customers.fields.WordsField(blank=True, default=list)),
+                ("band_top_kva", models.DecimalField(blank=True, decimal_places=2, max_digits=9, null=True)),
                 ("last_reading_on", models.DateField(blank=True, null=True)),
                 ("figures_on", models.DateField(blank=True, null=True)),
                 ("assessed_on", models.DateField(blank=True, null=True)),
@@ -356,7 +432,6 @@ class Migration(migrations.Migration):
                     "assessment",
                     models.ForeignKey(
                         blank=True,
-                        db_index=False,
                         null=True,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="cases",
@@ -386,6 +461,24 @@ class Migration(migrations.Migration):
             bases=(django_fsm.ConcurrentTransitionMixin, models.Model),
         ),
         migrations.CreateModel(
+            name="ChosenTariffId",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("gsp_group", models.CharField(max_length=2, verbose_name="GSP group")),
+                ("tariff", models.CharField(max_length=60)),
+                ("code", models.CharField(max_length=3, verbose_name="tariff ID")),
+                (
+                    "distributor",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="customers.distributor",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="Event",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -394,6 +487,10 @@ class Migration(migrations.Migration):
                 ("action", models.CharField(max_length=40)),
                 ("from_state", models.CharField(blank=True, max_length=20)),
                 ("to_state", models.CharField(max_length=20)),
+                (
+                    "supplier",
+                    models.CharField(blank=True, help_text="Who supplied the point at the time.", max_length=60),
+                ),
                 ("text", models.TextField()),
                 (
                     "case",
@@ -533,7 +630,6 @@ class Migration(migrations.Migration):
                     "follows",
                     models.ForeignKey(
                         blank=True,
-                        db_index=False,
                         null=True,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
@@ -553,7 +649,6 @@ class Migration(migrations.Migration):
             name="notice",
             field=models.ForeignKey(
                 blank=True,
-                db_index=False,
                 null=True,
                 on_delete=django.db.models.deletion.PROTECT,
                 related_name="cases",
@@ -670,6 +765,25 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name="SavedForecast",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("year", models.PositiveSmallIntegerField(help_text="The year of the April in which it starts.")),
+                ("at", models.DateTimeField()),
+                ("by", models.CharField(max_length=200)),
+                ("lines", models.JSONField(help_text="The fields of each `pricing.site_days.Line`.")),
+                (
+                    "distributor",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="customers.distributor"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-id"],
+            },
+        ),
+        migrations.CreateModel(
             name="SavedList",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -686,6 +800,35 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["name"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Schedule",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("gsp_group", models.CharField(max_length=2, verbose_name="GSP group")),
+                ("starts_on", models.DateField()),
+                ("title", models.CharField(max_length=300)),
+                (
+                    "week",
+                    models.CharField(help_text="R, A or G for each half hour from 00:00 on Monday.", max_length=336),
+                ),
+                ("invented", models.BooleanField(default=False)),
+                ("source", models.CharField(help_text="The name of the workbook.", max_length=255)),
+                ("notes", models.JSONField(default=list, help_text="What the checks found in it.")),
+                ("loaded_at", models.DateTimeField()),
+                (
+                    "distributor",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="schedules",
+                        to="customers.distributor",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["distributor_id", "-starts_on", "gsp_group"],
             },
         ),
         migrations.CreateModel(
@@ -782,6 +925,112 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="BatchRow",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("line", models.PositiveIntegerField()),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[("change", "Change"), ("scheduled", "Scheduled"), ("cancellation", "Cancellation")],
+                        max_length=12,
+                    ),
+                ),
+                ("awaited", models.BooleanField(default=False)),
+                ("effective_from", models.DateField()),
+                ("old_tariff", models.CharField(blank=True, max_length=60)),
+                ("old_tariff_id", models.CharField(blank=True, max_length=3)),
+                ("new_tariff", models.CharField(blank=True, max_length=60)),
+                ("new_tariff_id", models.CharField(blank=True, max_length=3)),
+                ("mic_kva", models.DecimalField(blank=True, decimal_places=2, max_digits=9, null=True)),
+                ("old_mic_kva", models.DecimalField(blank=True, decimal_places=2, max_digits=9, null=True)),
+                ("band", models.PositiveSmallIntegerField(blank=True, null=True)),
+                (
+                    "ground",
+                    models.CharField(
+                        blank=True, choices=[("a", "A"), ("b", "B"), ("c", "C"), ("d", "D")], max_length=1
+                    ),
+                ),
+                ("why", models.CharField(max_length=300)),
+                (
+                    "batch",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="rows",
+                        to="transition.batch",
+                    ),
+                ),
+                (
+                    "cancels",
+                    models.OneToOneField(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="cancellation",
+                        to="transition.batchrow",
+                    ),
+                ),
+                (
+                    "supplier",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="customers.supplier",
+                    ),
+                ),
+                (
+                    "case",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="batch_rows", to="transition.case"
+                    ),
+                ),
+                (
+                    "change",
+                    models.OneToOneField(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="batch_row",
+                        to="transition.tariffchange",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="TariffRate",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField(max_length=60)),
+                ("open_ids", customers.fields.WordsField(blank=True, default=list)),
+                ("closed_ids", customers.fields.WordsField(blank=True, default=list)),
+                ("red", models.DecimalField(decimal_places=6, max_digits=12)),
+                ("amber", models.DecimalField(decimal_places=6, max_digits=12)),
+                ("green", models.DecimalField(decimal_places=6, max_digits=12)),
+                ("fixed", models.DecimalField(decimal_places=6, max_digits=12)),
+                ("capacity", models.DecimalField(decimal_places=6, max_digits=12)),
+                ("exceeded_capacity", models.DecimalField(decimal_places=6, max_digits=12)),
+                ("reactive", models.DecimalField(decimal_places=6, max_digits=12)),
+                (
+                    "schedule",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="tariffs",
+                        to="transition.schedule",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
             name="Wording",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -811,6 +1060,16 @@ class Migration(migrations.Migration):
                     _connector="OR",
                 ),
                 name="a_decision_is_whole",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="batch",
+            constraint=models.UniqueConstraint(fields=("distributor", "number"), name="one_batch_for_a_number"),
+        ),
+        migrations.AddConstraint(
+            model_name="chosentariffid",
+            constraint=models.UniqueConstraint(
+                fields=("distributor", "gsp_group", "tariff"), name="one_id_for_ct_sites"
             ),
         ),
         migrations.AddIndex(
@@ -927,8 +1186,42 @@ class Migration(migrations.Migration):
             constraint=models.UniqueConstraint(fields=("user", "name"), name="one_list_for_a_name"),
         ),
         migrations.AddConstraint(
+            model_name="schedule",
+            constraint=models.UniqueConstraint(
+                fields=("distributor", "gsp_group", "starts_on"), name="one_schedule_from_a_day"
+            ),
+        ),
+        migrations.AddConstraint(
             model_name="setaside",
             constraint=models.UniqueConstraint(fields=("site", "slot"), name="set_aside_once"),
+        ),
+        migrations.AddConstraint(
+            model_name="batchrow",
+            constraint=models.UniqueConstraint(fields=("batch", "line"), name="one_row_on_a_line"),
+        ),
+        migrations.AddConstraint(
+            model_name="batchrow",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("awaited", True)), fields=("case",), name="one_change_awaited"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="batchrow",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    models.Q(("awaited", False), ("cancels", None), ("change__isnull", False), ("kind", "change")),
+                    models.Q(("cancels", None), ("kind", "scheduled")),
+                    models.Q(
+                        ("awaited", False), ("cancels__isnull", False), ("change", None), ("kind", "cancellation")
+                    ),
+                    _connector="OR",
+                ),
+                name="a_batch_row_fits_its_kind",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="tariffrate",
+            constraint=models.UniqueConstraint(fields=("schedule", "name"), name="one_row_for_a_tariff"),
         ),
         migrations.AddConstraint(
             model_name="wording",

@@ -30,6 +30,7 @@ class Assessment(models.Model):
 
     recommended_outcome = models.CharField(max_length=15, choices=choices(Outcome))
     recommended_mic_kva = models.DecimalField(max_digits=9, decimal_places=2, null=True, blank=True)
+    band_top_kva = models.DecimalField(max_digits=9, decimal_places=2, null=True, blank=True)
     why = models.TextField()
     review_reasons = WordsField()
 
@@ -51,7 +52,8 @@ class Assessment(models.Model):
 
     @property
     def settings(self) -> Settings:
-        return Settings(*(Decimal(self.rules[name]) for name in ("headroom", "coverage_floor", "power_factor")))
+        headroom, floor, factor = (Decimal(self.rules[name]) for name in ("headroom", "coverage_floor", "power_factor"))
+        return Settings(headroom, floor, factor, self.rules["keep_band"] == "True")
 
     @property
     def overridden(self) -> bool:

@@ -49,16 +49,16 @@ class CaseFacts(models.Model):
     mic_kva = models.DecimalField(max_digits=9, decimal_places=2, null=True, blank=True)
     proposed_tariff = models.CharField(max_length=60, blank=True)
     review_reasons = WordsField()
+    #: The top of the peak's band, where headroom alone would lift the MIC above it.
+    band_top_kva = models.DecimalField(max_digits=9, decimal_places=2, null=True, blank=True)
     last_reading_on = models.DateField(null=True, blank=True)
     #: The day on which the figures were worked out. Null while they are out of date.
     figures_on = models.DateField(null=True, blank=True)
 
     # Telling the customer and settling the MIC (Clause 19.16, para 183).
-    assessment = models.ForeignKey(
-        Assessment, models.PROTECT, null=True, blank=True, related_name="cases", db_index=False
-    )
+    assessment = models.ForeignKey(Assessment, models.PROTECT, null=True, blank=True, related_name="cases")
     assessed_on = models.DateField(null=True, blank=True)
-    notice = models.ForeignKey(Letter, models.PROTECT, null=True, blank=True, related_name="cases", db_index=False)
+    notice = models.ForeignKey(Letter, models.PROTECT, null=True, blank=True, related_name="cases")
     notified_on = models.DateField(null=True, blank=True)
     #: Reopening leaves these, so that a deadline once met stays met.
     first_assessed_on = models.DateField(null=True, blank=True)
@@ -110,6 +110,6 @@ class CaseFacts(models.Model):
         self.settlement = ""
 
     def _forget_figures(self) -> None:
-        self.peak_kva = self.peak_at = self.coverage = self.mic_kva = None
+        self.peak_kva = self.peak_at = self.coverage = self.mic_kva = self.band_top_kva = None
         self.outcome = self.proposed_tariff = ""
         self.review_reasons = []

@@ -16,6 +16,7 @@ class Event(models.Model):
     action = models.CharField(max_length=40)
     from_state = models.CharField(max_length=20, blank=True)
     to_state = models.CharField(max_length=20)
+    supplier = models.CharField(max_length=60, blank=True, help_text="Who supplied the point at the time.")
     text = models.TextField()
 
     class Meta:

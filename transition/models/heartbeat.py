@@ -11,6 +11,7 @@ class Heartbeat(models.Model):
 
     SWEEP = "sweep"
     DIGESTS = "digests"
+    BATCHES = "batches"
 
     job = models.CharField(primary_key=True, max_length=20)
     at = models.DateTimeField()
@@ -25,6 +26,12 @@ class Heartbeat(models.Model):
     @classmethod
     def last(cls, job: str) -> datetime | None:
         return cls.objects.filter(pk=job).values_list("at", flat=True).first()
+
+    @classmethod
+    def is_due(cls, job: str, now: datetime) -> bool:
+        """For work that is too dear to look for at every sweep: it is looked for once in each clock hour."""
+        last = cls.last(job)
+        return last is None or last < now.replace(minute=0, second=0, microsecond=0)
 
     @staticmethod
     def is_stale(last_sweep: datetime | None, now: datetime) -> bool:

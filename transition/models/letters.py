@@ -33,7 +33,7 @@ class Letter(models.Model):
     mpans = WordsField()
     kind = models.CharField(max_length=12, choices=Kind)
     #: The notice that this letter follows up.
-    follows = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="+", db_index=False)
+    follows = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="+")
 
     def __str__(self) -> str:
         return self.get_kind_display()

@@ -31,6 +31,7 @@ class Policy(models.Model):
     power_factor = models.DecimalField(
         max_digits=4, decimal_places=3, default=Settings.power_factor, validators=_between(Decimal("0.5"), 1)
     )
+    keep_band = models.BooleanField("stop headroom at the top of the peak's band", default=False)
     notice_days = models.PositiveSmallIntegerField(
         "working days to send a notice", default=10, validators=_between(1, 60)
     )
@@ -61,7 +62,7 @@ class Policy(models.Model):
 
     @property
     def settings(self) -> Settings:
-        return Settings(self.headroom, self.coverage_floor, self.power_factor)
+        return Settings(self.headroom, self.coverage_floor, self.power_factor, self.keep_band)
 
     @property
     def warnings(self) -> list[int]:

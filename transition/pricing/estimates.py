@@ -7,7 +7,7 @@ from decimal import Decimal
 from customers.readings.kva import Kva
 from customers.readings.slots import first_slot, slot_after
 from customers.readings.store import blocks_of, series_from
-from transition.models import Case
+from transition.models import Case, SetAside
 from transition.models.charging import Schedule
 from transition.pricing.book import RateBook
 from transition.pricing.figures import Cost, Estimate, Excess, Lift
@@ -45,7 +45,8 @@ def estimate_for(case: Case, today: date, mic_kva: Decimal | None = None) -> Est
     last = min(today, max(each.protected_until for each in cases if each.protected_until))
     mpans = [each.mpan for each in cases]
     blocks = blocks_of(mpans)
-    points = {mpan: series_from(blocks[mpan], first_slot(first), slot_after(last)) for mpan in mpans}
+    span, faulty = (first_slot(first), slot_after(last)), SetAside.slots_of([case.point.site_id])[case.point.site_id]
+    points = {mpan: SetAside.without(series_from(blocks[mpan], *span), faulty) for mpan in mpans}
     read = [series.half_hours for series in points.values() if series.half_hours]
     if not read:
         return None

@@ -1,6 +1,5 @@
 """Each point's tariff and supplier from day to day, pieced together from its history."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
@@ -8,8 +7,6 @@ from typing import NamedTuple
 
 from customers.words import UK
 from transition.models import Event, TariffChange
-
-_NEW_SUPPLIER = " The supplier is now "
 
 
 class Step(NamedTuple):
@@ -48,9 +45,9 @@ def add_step(steps: list[Step], step: Step) -> None:
 def _switches(distributor_id: str) -> dict[str, dict[date, str]]:
     """The register gives no date for a change of supplier, so it counts from the day it was recorded (choice)."""
     found: dict[str, dict[date, str]] = defaultdict(dict)
-    events = Event.objects.filter(action="register", text__contains=_NEW_SUPPLIER, case__distributor=distributor_id)
-    for mpan, at, text in events.values_list("case_id", "at", "text"):
-        found[mpan][at.astimezone(UK).date()] = re.sub(r"\.\Z", "", text.partition(_NEW_SUPPLIER)[2])
+    events = Event.objects.filter(action="new_supplier", case__distributor=distributor_id)
+    for mpan, at, supplier in events.values_list("case_id", "at", "supplier"):
+        found[mpan][at.astimezone(UK).date()] = supplier
     return found
 
 

@@ -8,7 +8,7 @@ from customers.errors import Refusal
 from customers.readings.slots import first_slot, slot_after
 from customers.readings.store import blocks_of, series_from
 from customers.words import count, day, number, quoted, series
-from transition.models import Case
+from transition.models import Case, SetAside
 from transition.models.charging import Schedule
 from transition.pricing.book import RateBook
 from transition.rules import charges
@@ -32,7 +32,8 @@ class Metered:
         schedules = [_schedule(book, case.point.gsp_group, month, rates_year) for month, _ in spans]
         mpans, start, stop = _sharing(case), first_slot(first), slot_after(last)
         blocks, power_factor = blocks_of(mpans), case.distributor.policy.power_factor
-        points = {mpan: series_from(blocks[mpan], start, stop) for mpan in mpans}
+        faulty = SetAside.slots_of([case.point.site_id])[case.point.site_id]
+        points = {mpan: SetAside.without(series_from(blocks[mpan], start, stop), faulty) for mpan in mpans}
         months = [
             (charges.measure(list(points.values()), *span, schedule.week, power_factor), schedule)
             for span, schedule in zip(spans, schedules, strict=True)

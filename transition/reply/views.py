@@ -6,6 +6,7 @@ from django.utils import timezone
 from transition.letters.facts import facts_of
 from transition.letters.wording import RIGHTS, blocks, current_text
 from transition.models import Case, Reply, ReplyLink
+from transition.pricing.estimates import estimate_for, in_plain_words
 from transition.reply.access import find_link, public
 from transition.reply.forms import AnswerForm, CodeForm
 from transition.reports.charts import daily_chart
@@ -66,6 +67,7 @@ def reply(request: HttpRequest, link: ReplyLink) -> HttpResponse:
     ):
         peaks = profile.daily_peaks() if profile.highest(1) else []
         context |= {"decided": True, "peaks": peaks, "chart": peaks and daily_chart(peaks, case.mic_kva)}
+        context["estimate"] = in_plain_words(estimate_for(case, timezone.localdate())) if case.mic_kva else ""
     return render(request, "reply/reply.html", context)
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from customers.readings.store import blocks_of
 from transition.models import Case, SetAside
+from transition.pricing.limits import known_limits
 from transition.reports.profile import Profile
 from transition.rules.review import ReviewReason
 from transition.rules.states import MIGRATED
@@ -40,7 +41,7 @@ def site_view(case: Case, today: date) -> SiteView:
         return SiteView(cases)
     settings = case.assessment.settings if case.assessment else case.distributor.policy.settings
     blocks, set_aside = blocks_of([each.mpan for each in cases]), SetAside.slots_of([site.pk])[site.pk]
-    figures = work_out(cases, site.existing_mic_kva, blocks, settings, today, set_aside)
+    figures = work_out(cases, site.existing_mic_kva, blocks, settings, today, set_aside, known_limits())
     return SiteView(cases, figures, Profile(figures, settings.power_factor, today))
 
 

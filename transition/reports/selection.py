@@ -36,6 +36,7 @@ SORTS = {
 #: Conditions that the dashboard counts, and lists can show.
 MARKS = {
     "over": ("Heading over 69 kVA", Q(state=State.PROTECTED, peak_kva__gt=LIMIT_KVA)),
+    "lifted": ("Headroom lifts the band", Q(mic_kva__gt=F("band_top_kva"))),
     "breach": ("Supplier in breach", ~Q(breaches="")),
     **{breach.value: (f"Breach: {breach.replace('_', ' ')}", Q(breaches__contains=breach.value)) for breach in Breach},
 }

@@ -37,6 +37,8 @@ def standing(case: Case, today: date) -> str:
             return f"The customer objects to a MIC of {mic}. Nothing changes until that is resolved."
         case State.MIC_SETTLED:
             return f"The MIC is settled at {mic}. The tariff changes on {_on(case.effective_from)}."
+        case State.SITE_SPECIFIC | State.AGGREGATED if _was_reallocated(case):
+            return f"Its assessment is over. An officer has since moved it to {case.tariff}."
         case State.SITE_SPECIFIC:
             return f"It has been on {case.tariff} since {_on(case.effective_from)}, with a MIC of {mic}."
         case State.AGGREGATED if case.mic_in_effect:
@@ -46,6 +48,12 @@ def standing(case: Case, today: date) -> str:
         case State.AGGREGATED:
             return "The customer has been told that it stays on the aggregated tariff. Nothing more is needed."
     return f"It has been withdrawn. {case.withdrawn_because}"
+
+
+def _was_reallocated(case: Case) -> bool:
+    if case.state == State.SITE_SPECIFIC:
+        return case.mic_in_effect is None
+    return case.mic_in_effect is not None and case.effective_from is None
 
 
 def _on(value: date | None) -> str:

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from customers.readings.kva import Demand, Peak
 from customers.readings.series import Series
-from customers.readings.slots import first_slot, slot_after
+from customers.readings.slots import first_slot, slot_after, slot_at
 from transition.rules.outcome import LIMIT_KVA
 
 
@@ -26,8 +26,6 @@ class Evidence:
     peak: Peak | None
     coverage: Fraction
     half_hours_over: int = 0
-    #: Whether the peak rests on an assumed power factor.
-    power_factor_assumed: bool = False
     #: Whether demand is over the limit on actual readings, with missing reactive values taken as 0.
     over_on_actuals: bool = False
     over_later: bool = False
@@ -44,12 +42,17 @@ def weigh(points: Sequence[PointReadings], today: date, power_factor: Decimal) -
     peak = demand.peak()
     coverage = min(_coverage(point, today) for point in points)
     if peak and peak.kva.exceeds(LIMIT_KVA):
-        actuals = Demand([series.actuals_only() for series in within])
-        over = demand.half_hours_over(LIMIT_KVA)
-        return Evidence(first_day, last_day, peak, coverage, over, peak.assumed, actuals.half_hours_over(LIMIT_KVA) > 0)
+        # The peak's own half hour usually settles it, which spares a second pass over the year.
+        at_peak = [series.between(slot_at(peak.at), slot_at(peak.at) + 1) for series in within]
+        on_actuals = _is_over_on_actuals(at_peak) or _is_over_on_actuals(within)
+        return Evidence(first_day, last_day, peak, coverage, demand.half_hours_over(LIMIT_KVA), on_actuals)
     later = [point.series.between(stop, max(stop, last)) for point in points]
     over_later = last > stop and Demand(later, power_factor).half_hours_over(LIMIT_KVA) > 0
-    return Evidence(first_day, last_day, peak, coverage, 0, bool(peak and peak.assumed), over_later=over_later)
+    return Evidence(first_day, last_day, peak, coverage, over_later=over_later)
+
+
+def _is_over_on_actuals(points: Sequence[Series]) -> bool:
+    return Demand([series.actuals_only() for series in points]).half_hours_over(LIMIT_KVA) > 0
 
 
 def _coverage(point: PointReadings, today: date) -> Fraction:

@@ -24,6 +24,8 @@ class Settings:
     headroom: Decimal = Decimal(10)
     coverage_floor: Decimal = Decimal(90)
     power_factor: Decimal = Decimal("0.95")
+    #: Whether headroom stops at the top of the band that the peak is in.
+    keep_band: bool = False
 
     def is_enough(self, coverage: Fraction) -> bool:
         return coverage * 100 >= Fraction(self.coverage_floor)
@@ -35,6 +37,11 @@ class Recommendation:
     mic_kva: Decimal | None
     why: str
     existing_stands: bool = False
+
+
+def kept_in_band(recommended: Recommendation, band_top: Decimal) -> Recommendation:
+    why = f"{recommended.why} That would lift it into a higher band, so it is held at {number(band_top)} kVA."
+    return Recommendation(recommended.outcome, band_top, why)
 
 
 def with_headroom(peak: Kva, settings: Settings) -> Decimal:

@@ -18,6 +18,7 @@ from transition.rules.breaches import Breach
 from transition.rules.clock import Clock
 from transition.staff.access import StaffRequest, case_or_404, staff
 from transition.staff.actions import open_to
+from transition.staff.charging.cost import cost_context
 from transition.web import downloads
 
 
@@ -27,6 +28,7 @@ def case_page(request: StaffRequest, mpan: str) -> HttpResponse:
     policy = case.distributor.policy
     context = {
         **evidence_context(request, case),
+        **cost_context(request, case),
         "clocks": [(clock, policy.dates(case.migrated_on, clock)) for clock in Clock] if case.migrated_on else [],
         "breaches": list(map(Breach, case.breaches)),
         "band_basis": Basis(case.band_basis) if case.band_basis else None,

@@ -8,10 +8,11 @@ from customers.models import ApiKey
 from transition.alerts.board import Board
 from transition.alerts.debts import count_debts
 from transition.models import Policy, Referral
-from transition.reports.supplier_changes import HEADINGS, change_row, changes_for
+from transition.reports.billing import HEADINGS, as_rows
 from transition.supplier.access import SupplierRequest, supplier
 from transition.web import downloads
 from transition.web.key_pages import key_page
+from transition.workflow.billing import changes_for_supplier
 
 
 @supplier
@@ -29,9 +30,9 @@ def overview(request: SupplierRequest) -> HttpResponse:
 
 @supplier
 def changes(request: SupplierRequest) -> HttpResponse:
-    theirs = changes_for(request.actor).order_by("-pk")
+    theirs = changes_for_supplier(request.actor)
     if file_format := request.GET.get("format"):
-        return downloads.table(HEADINGS, map(change_row, theirs), "tariff-changes", file_format)
+        return downloads.table(HEADINGS, as_rows(theirs), "tariff-changes", file_format)
     return render(request, "supplier/changes.html", {"page": Paginator(theirs, 50).get_page(request.GET.get("page"))})
 
 

@@ -162,6 +162,7 @@ def _freeze(
         sources=[desk.uploads[pk] for pk in sorted({pk for block in blocks for pk in block.uploads})],
         recommended_outcome=found.recommendation.outcome,
         recommended_mic_kva=found.recommendation.mic_kva,
+        band_top_kva=found.band_top_kva,
         why=found.recommendation.why,
         review_reasons=list(found.reasons),
         outcome=outcome,

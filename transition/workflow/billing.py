@@ -1,8 +1,5 @@
 """Handing changes of tariff to billing, in numbered batches."""
 
-from collections.abc import Collection
-from datetime import date
-
 from django.db import transaction
 from django.db.models import Max, QuerySet
 
@@ -10,6 +7,7 @@ from customers.actors import Actor
 from customers.bulk import insert_all, save_all
 from customers.errors import Refusal
 from customers.models import Distributor, Role
+from transition.models import Heartbeat
 from transition.models.charging import Batch, BatchRow
 from transition.workflow import handoff
 
@@ -19,7 +17,8 @@ def make_batch(distributor_id: str, actor: Actor, *, once_a_day: bool = False) -
     actor.require(Role.OFFICER, distributor_id)
     with transaction.atomic():
         # The lock keeps the numbers in sequence, and a change out of two batches made at once.
-        batches = Distributor.objects.select_for_update(no_key=True).get(pk=distributor_id).batches
+        Distributor.objects.select_for_update(no_key=True).get(pk=distributor_id)
+        batches = Batch.objects.filter(distributor=distributor_id)
         if once_a_day and batches.filter(made_at__date=actor.today).exists():
             return None
         found = handoff.pending(distributor_id)
@@ -29,6 +28,7 @@ def make_batch(distributor_id: str, actor: Actor, *, once_a_day: bool = False) -
         if not found.rows:
             return None
         batch = batches.create(
+            distributor_id=distributor_id,
             number=(batches.aggregate(last=Max("number"))["last"] or 0) + 1,
             made_at=actor.now,
             made_by=actor.label,
@@ -41,10 +41,14 @@ def make_batch(distributor_id: str, actor: Actor, *, once_a_day: bool = False) -
         return batch
 
 
-def make_daily_batches(actor: Actor) -> int:
+def make_daily_batches(actor: Actor, news: bool = True) -> int:
     """For the sweep, so that nothing waits on a person: a batch for each distributor that has had none today."""
+    if not (news or Heartbeat.is_due(Heartbeat.BATCHES, actor.now)):
+        return 0
     ids = list(Distributor.objects.values_list("pk", flat=True))
-    return sum(make_batch(pk, actor, once_a_day=True) is not None for pk in ids)
+    made = sum(make_batch(pk, actor, once_a_day=True) is not None for pk in ids)
+    Heartbeat.beat(Heartbeat.BATCHES, actor.now)
+    return made
 
 
 def mark_applied(batch_id: int, actor: Actor) -> None:
@@ -56,13 +60,9 @@ def mark_applied(batch_id: int, actor: Actor) -> None:
     Batch.objects.filter(pk=batch_id, applied_at=None).update(applied_at=actor.now, applied_by=actor.label)
 
 
-def unapplied_batches(distributor_ids: Collection[str], today: date) -> QuerySet[Batch]:
-    """Those with a change whose date has come, oldest first."""
-    late = Batch.objects.filter(distributor__in=distributor_ids, applied_at=None, effective_from__lte=today)
-    return late.order_by("id")
-
-
-def changes_for_supplier(supplier_id: str) -> QuerySet[BatchRow]:
+def changes_for_supplier(actor: Actor) -> QuerySet[BatchRow]:
     """What billing has been told of a supplier's points, newest first. An old supplier loses sight of a point."""
-    rows = BatchRow.objects.filter(supplier=supplier_id, case__point__supplier=supplier_id)
+    rows = BatchRow.objects.filter(
+        supplier=actor.supplier_id, case__point__supplier=actor.supplier_id, batch__distributor__in=actor.reach
+    )
     return rows.select_related("batch").order_by("-id")

@@ -1,7 +1,7 @@
 """One email for each person each working day, with counts and links."""
 
 from collections import defaultdict
-from datetime import datetime, time, timedelta
+from datetime import datetime, time
 
 from django.conf import settings
 from django.template.loader import render_to_string
@@ -17,15 +17,12 @@ from transition.rules.working_days import is_working_day
 
 KIND = "digest"
 FROM = time(7)
-#: Someone with nothing to do in the morning is looked at again this often.
-_AGAIN = timedelta(hours=1)
 
 
 def queue_digests(actor: Actor, news: bool) -> int:
     """`news` says that cases have just moved. A person with nothing to do gets no email."""
-    now, last = actor.now, Heartbeat.last(Heartbeat.DIGESTS)
-    start = datetime.combine(actor.today, FROM, UK)
-    if not outbox.has_mail_server() or now < start or (last and last >= max(start, now - _AGAIN) and not news):
+    now, start = actor.now, datetime.combine(actor.today, FROM, UK)
+    if not outbox.has_mail_server() or now < start or not (news or Heartbeat.is_due(Heartbeat.DIGESTS, now)):
         return 0
     digests = Message.objects.filter(kind=KIND)
     digests.filter(status=Status.WAITING, created_at__lt=start).update(status=Status.CANCELLED)

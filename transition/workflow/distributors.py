@@ -20,7 +20,7 @@ from transition.workflow.door import BATCH, open_sites
 from transition.workflow.dossier import Run
 
 _CLOCK = {"clock", "m15", "m15_confirmed"}
-_FIGURES = {"headroom", "coverage_floor", "power_factor"}
+_FIGURES = {"headroom", "coverage_floor", "power_factor", "keep_band"}
 
 
 @dataclass

@@ -17,7 +17,8 @@ from customers.errors import NotAllowed, Refusal
 from customers.models import Contact, MeteringPoint, ReadingBlock, Site, Upload
 from customers.readings.store import blocks_of
 from transition.models import Case, Event, Flag, Letter, Policy, SetAside
-from transition.rules.bands import PUBLISHED_LIMITS, Basis, Limits
+from transition.pricing.limits import known_limits
+from transition.rules.bands import Basis, Limits
 from transition.rules.states import UNASSESSED, State
 
 P = ParamSpec("P")
@@ -32,7 +33,7 @@ class Run:
 
     @cached_property
     def limits(self) -> Sequence[Limits]:
-        return PUBLISHED_LIMITS
+        return known_limits()
 
     def group_mean(self, distributor_id: str) -> int | None:
         """The mean yearly kWh of the points that are banded by a consumption of their own."""
@@ -151,6 +152,7 @@ class Dossier:
                 action=action,
                 from_state=case.state if from_state is None else from_state,
                 to_state=case.state,
+                supplier=case.point.supplier_id or "",
                 text=text,
             )
         )

@@ -14,8 +14,11 @@ from customers.readings.store import series_from
 from customers.terms import Voltage
 from customers.words import number
 from transition.models import Case, Flag, SetAside
+from transition.pricing.moves import likely_date
+from transition.rules.bands import Limits
 from transition.rules.evidence import Evidence, PointReadings, weigh
-from transition.rules.outcome import Recommendation, Settings, recommend
+from transition.rules.headroom import band_top_within_headroom
+from transition.rules.outcome import Recommendation, Settings, kept_in_band, recommend
 from transition.rules.review import ReviewReason, SiteFacts, review_reasons
 from transition.rules.states import DECIDED, MIGRATED, UNASSESSED, State
 from transition.workflow import tariffs
@@ -29,6 +32,7 @@ class Figures:
     reasons: list[ReviewReason]
     #: Each migrated point's readings, by MPAN.
     readings: dict[str, PointReadings]
+    band_top_kva: Decimal | None
 
 
 def work_out(
@@ -37,7 +41,8 @@ def work_out(
     blocks: dict[str, list[ReadingBlock]],
     settings: Settings,
     today: date,
-    set_aside: Sequence[int] = (),
+    set_aside: Sequence[int],
+    limits: Sequence[Limits],
 ) -> Figures:
     """`cases` are all of one site's, and at least one has migrated. The others are left out (choice)."""
     migrated = [case for case in cases if case.state in MIGRATED]
@@ -57,13 +62,32 @@ def work_out(
         dates_differ=len({case.migrated_on for case in cases if case.state != State.WITHDRAWN}) > 1,
     )
     recommendation = recommend(evidence.peak.kva if evidence.peak else None, existing_mic, evidence.coverage, settings)
-    return Figures(evidence, recommendation, review_reasons(evidence, recommendation, site, settings), readings)
+    band_top = None
+    if (
+        evidence.peak
+        and recommendation.mic_kva
+        and not recommendation.existing_stands
+        and migrated[0].point.final_demand
+    ):
+        on = likely_date(None, evidence.last_day, today)
+        band_top = band_top_within_headroom(evidence.peak.kva, recommendation.mic_kva, site.voltage, on, limits)
+    if band_top and settings.keep_band:
+        recommendation = kept_in_band(recommendation, band_top)
+    return Figures(
+        evidence, recommendation, review_reasons(evidence, recommendation, site, settings), readings, band_top
+    )
 
 
 def of(dossier: Dossier, settings: Settings | None = None) -> Figures:
     settings, desk = settings or dossier.policy.settings, dossier.desk
     return work_out(
-        dossier.cases, dossier.site.existing_mic_kva, desk.blocks, settings, desk.today, desk.set_aside[dossier.site.pk]
+        dossier.cases,
+        dossier.site.existing_mic_kva,
+        desk.blocks,
+        settings,
+        desk.today,
+        desk.set_aside[dossier.site.pk],
+        desk.run.limits,
     )
 
 
@@ -86,7 +110,7 @@ def forecast(dossier: Dossier, case: Case, figures: Figures) -> None:
         case.version += 1
     case.outcome, case.mic_kva, case.review_reasons = (recommended.outcome, recommended.mic_kva, list(figures.reasons))
     case.peak_kva, case.peak_at = (peak.kva.shown, peak.at) if peak else (None, None)
-    case.coverage = float(figures.evidence.coverage)
+    case.coverage, case.band_top_kva = float(figures.evidence.coverage), figures.band_top_kva
     case.last_reading_on = _last_reading(figures.readings[case.mpan].series)
     case.figures_on = dossier.today
     tariffs.follow_consumption(dossier, case)

@@ -120,7 +120,7 @@ def _take_facts(dossier: Dossier, case: Case, change: Reallocation, is_named: bo
         point.annual_kwh = change.annual_kwh
         point.band = band(Group.LV_NO_MIC, change.annual_kwh, change.on, dossier.desk.run.limits)
     if change.final_demand is not None or change.annual_kwh is not None or change.ground == Ground.GAINS_MIC:
-        tariffs._weigh_consumption(dossier, case)
+        tariffs.weigh_consumption(dossier, case)
     dossier.desk.changed_points.append(point)
 
 

@@ -24,7 +24,7 @@ def take_changes(dossier: Dossier, case: Case, changed: Collection[str]) -> None
     """`changed` names the columns in which a point that was already held has changed."""
     names = series(_HEADINGS[name] for name in changed)
     supplier = f" The supplier is now {case.point.supplier_id}." if "supplier_id" in changed else ""
-    dossier.record(case, "register", f"The register changed: {names}.{supplier}")
+    dossier.record(case, "new_supplier" if supplier else "register", f"The register changed: {names}.{supplier}")
     dossier.site_has_changed()
     covered = why_not_covered(case.point) is None
     if case.state in MIGRATED and covered and {"voltage", "band", *_USE} & set(changed):

@@ -13,7 +13,7 @@ from customers.bulk import batches
 from transition.models import Case, Flag, Heartbeat, Policy
 from transition.rules.outcome import LIMIT_KVA
 from transition.rules.states import MIGRATED, UNASSESSED, State
-from transition.workflow import assessment, digests, erasure, figures, migration, reminders, settlement
+from transition.workflow import assessment, billing, digests, erasure, figures, migration, reminders, settlement
 from transition.workflow.door import BATCH, open_sites
 from transition.workflow.dossier import Dossier, Run
 
@@ -36,7 +36,9 @@ def sweep(actor: Actor = SWEEP) -> Counter[str]:
         for ids in batches(sorted(set(cases.values_list("point__site", flat=True)) - failed), BATCH):
             done[name] += _attempt(ids, step, run, failed)
     done[SET_ASIDE] = _set_aside(failed, actor)
-    done["digests queued"] = digests.queue_digests(actor, news=any(done.values()))
+    news = done.total() > done[SET_ASIDE]
+    done["batches made for billing"] = billing.make_daily_batches(actor, news)
+    done["digests queued"] = digests.queue_digests(actor, news)
     Heartbeat.beat(Heartbeat.SWEEP, actor.now)
     return +done
 

@@ -1,7 +1,6 @@
 """Importing published schedules of charges."""
 
 from datetime import datetime
-from typing import cast
 
 from customers.errors import Refusal
 from customers.files.source import Source
@@ -24,7 +23,7 @@ def import_tariffs(source: Source, distributor_id: str, gsp_group: str | None, j
         raise Refusal(f"Distributor {quoted(distributor_id)} is not set up. Run `part4 setup` first.")
     found = read_schedules(source, distributor.gsp_group, _group(gsp_group), known_limits(), job.findings)
     job.stop_if_bad()
-    with job.all_or_nothing(), job.recording(cast(Upload.Kind, "tariffs"), source):
+    with job.all_or_nothing(), job.recording(Upload.Kind.TARIFFS, source):
         Distributor.objects.select_for_update(no_key=True).get(pk=distributor_id)
         for published in found:
             job.counts[f"schedules {keep(published, distributor_id, job.actor.now)}"] += 1

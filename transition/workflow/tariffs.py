@@ -64,7 +64,7 @@ def for_mic(dossier: Dossier, case: Case, mic_kva: Decimal | None, on: date) -> 
 def protect(dossier: Dossier, case: Case) -> None:
     """The aggregated tariff applies from the migration (para 181)."""
     assert case.migrated_on is not None
-    _weigh_consumption(dossier, case)
+    weigh_consumption(dossier, case)
     change(
         dossier,
         case,
@@ -89,7 +89,7 @@ def end(dossier: Dossier, case: Case, on: date, why: str) -> None:
 
 def follow_consumption(dossier: Dossier, case: Case) -> None:
     """Until a case is decided, its band follows the best consumption known (choice)."""
-    _weigh_consumption(dossier, case)
+    weigh_consumption(dossier, case)
     if case.mic_in_effect is None:
         why = f"Banded by {Basis(case.band_basis).meaning}." if case.band_basis else "The register has changed."
         change(dossier, case, for_mic(dossier, case, None, dossier.today), None, dossier.today, why)
@@ -97,7 +97,7 @@ def follow_consumption(dossier: Dossier, case: Case) -> None:
 
 def follow_register(dossier: Dossier, case: Case, ground: Ground | None) -> None:
     """A change of voltage or use moves the tariff in effect, from today."""
-    _weigh_consumption(dossier, case)
+    weigh_consumption(dossier, case)
     tariff = for_mic(dossier, case, case.mic_in_effect, dossier.today)
     change(dossier, case, tariff, case.mic_in_effect, dossier.today, "The register has changed.", ground)
 
@@ -115,7 +115,7 @@ def propose(dossier: Dossier, case: Case) -> None:
         case.proposed_tariff = ""
 
 
-def _weigh_consumption(dossier: Dossier, case: Case) -> None:
+def weigh_consumption(dossier: Dossier, case: Case) -> None:
     point = case.point
     if not rules.is_banded_by_consumption(point):
         case.annual_kwh, case.band_basis = None, ""

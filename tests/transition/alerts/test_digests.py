@@ -21,7 +21,10 @@ def test_many_cases_make_one_email_a_working_day(world, mail):
         for hour in (6, 8, 15):
             morning(world, date(2026, 12, day), hour)
     emails = mail.to("officer@example.com")
-    assert [email["Subject"] for email in emails] == ["Part4 for 24 December 2026", "Part4 for 29 December 2026"]
+    assert [email["Subject"].split(":")[0] for email in emails] == [
+        "Part4 for 24 December 2026",
+        "Part4 for 29 December 2026",
+    ]
     assert "ready to assess: 250 http://127.0.0.1:8000/cases/?distributor=22&alert=fallen_due" in text_of(emails[0])
     assert mail.to("viewer@example.com") == []
 

@@ -138,3 +138,15 @@ def test_the_documentation_loads_nothing_from_outside(world):
     assert "POST /api/v1/register" in page
     assert "existing_mic_kva" in page
     assert "//" not in page
+
+
+def test_billing_takes_a_batch_and_the_supplier_sees_its_own_rows(world, call):
+    mine, _ = world.add(annual_kwh=5), world.add(annual_kwh=5, supplier="EXBB")
+    world.sweep()
+    assert "Billing batch is not applied" in world.client(world.officer).get("/alerts/").text
+    assert [(batch["number"], batch["size"]) for batch in call("ours", "/batches")["items"]] == [(1, 2)]
+    rows = call("ours", "/batches/1/rows")["items"]
+    assert call("supplier", "/tariff-changes")["items"] == [row for row in rows if row["mpan"] == mine]
+    assert "Tariff changes announced" in world.client(world.supplier).get("/supplier/").text
+    assert call("ours", "/batches/1/applied", {})["applied_at"]
+    assert "Billing batch is not applied" not in world.client(world.officer).get("/alerts/").text

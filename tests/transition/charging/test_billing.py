@@ -7,13 +7,15 @@ from django.db import IntegrityError
 from customers.errors import NotAllowed
 from tests.transition.charging.workbooks import load, workbook
 from transition.models import TariffChange
-from transition.models.charging import BatchRow, Schedule
+from transition.models.charging import Batch, BatchRow, Schedule
 from transition.reports.billing import batch_rows
 from transition.workflow import billing, handoff, settlement
 from transition.workflow.rate_settings import choose_tariff_ids
 from transition.workflow.sweep import SWEEP
 
 BAND_4, BAND_1, BAND_2 = "Non-Domestic Aggregated or CT Band 4", "LV Site Specific Band 1", "LV Site Specific Band 2"
+
+pytestmark = pytest.mark.usefixtures("no_daily_batches")
 
 
 def next_batch(world, *columns):
@@ -77,11 +79,11 @@ def test_an_altered_change_is_cancelled_and_given_again(world, day, kind):
 def test_a_new_supplier_is_told_of_a_scheduled_change_and_the_old_one_loses_sight(world):
     point = world.settled()
     next_batch(world)
-    assert billing.changes_for_supplier("EXAA").first().new_tariff == BAND_2
+    assert billing.changes_for_supplier(world.supplier).first().new_tariff == BAND_2
     world.update(point, supplier="EXBB")
     next_batch(world)
-    assert [row.new_tariff for row in billing.changes_for_supplier("EXBB")] == [BAND_2]
-    assert not billing.changes_for_supplier("EXAA").exists()
+    assert [row.new_tariff for row in billing.changes_for_supplier(world.rival)] == [BAND_2]
+    assert not billing.changes_for_supplier(world.supplier).exists()
 
 
 def test_picking_a_tariff_id_corrects_a_scheduled_change(world):
@@ -99,13 +101,13 @@ def test_a_batch_is_late_from_its_effective_date_until_it_is_applied(world):
     billing.mark_applied(billing.make_batch("22", world.officer).pk, world.officer)
     world.reply(point, "agrees")
     batch = billing.make_batch("22", world.officer)
-    assert not billing.unapplied_batches(["22"], date(2026, 12, 31))
-    assert list(billing.unapplied_batches(["22"], date(2027, 1, 1))) == [batch]
+    assert not Batch.unapplied(["22"], date(2026, 12, 31))
+    assert list(Batch.unapplied(["22"], date(2027, 1, 1))) == [batch]
     for actor in (world.viewer, world.outsider):
         with pytest.raises(NotAllowed):
             billing.mark_applied(batch.pk, actor)
     billing.mark_applied(batch.pk, world.officer)
-    assert not billing.unapplied_batches(["22"], date(2027, 1, 1))
+    assert not Batch.unapplied(["22"], date(2027, 1, 1))
 
 
 def test_the_sweep_makes_at_most_one_batch_a_day(world):

@@ -55,6 +55,7 @@ def test_an_empty_page_says_so(world, url, words):
     assert words in world.client(world.viewer).get(url).text
 
 
+@pytest.mark.usefixtures("no_daily_batches")
 def test_a_batch_is_made_downloaded_and_applied(world, rates):
     point, client = world.settled(), world.client(world.officer)
     url = client.post("/billing/new/", {"distributor": "22"}).url

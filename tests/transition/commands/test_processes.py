@@ -1,17 +1,14 @@
 """The commands as separate processes, on a machine with no PostgreSQL or Redis."""
 
 import json
-import subprocess
-import sys
-import sysconfig
-import venv
+import shutil
 from collections import Counter
-from pathlib import Path
 
 import pytest
 
 from tests.support.files import EXAMPLES, ROOT
 from tests.support.install import fetch, wait_until
+from tests.support.packaging import from_git
 from transition.rules.states import State
 
 pytestmark = pytest.mark.once
@@ -41,19 +38,21 @@ def test_serve_runs_the_sweep_in_its_own_process(install):
     assert "holds data that is not the demo's" in install.run("demo", "--no-serve", code=1).stderr
 
 
-def test_the_demo_runs_from_a_wheel_outside_the_checkout(install, tmp_path):
-    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
-    venv.create(tmp_path / "env")
-    python = tmp_path / "env/bin/python"
-    pip = [sys.executable, "-m", "pip", "--python", python, "install", "-q", "--no-deps", "--no-index"]
-    subprocess.run([*pip, *tmp_path.glob("*.whl")], check=True)
-    # The libraries are borrowed from this environment, which does not hold Part4 itself.
-    (next(Path(tmp_path, "env/lib").glob("*/site-packages")) / "libraries.pth").write_text(
-        sysconfig.get_path("purelib")
-    )
-    install.command = [str(tmp_path / "env/bin/part4")]
-
+def test_the_demo_runs_from_a_wheel_outside_the_checkout(install, installed):
+    install.command = [str(installed / "part4")]
     address = install.serve("demo", "--points", 40)
     assert b"invented" in fetch(address).read()
     assert b"--navy" in fetch(f"{address}static/part4/base.css").read()
     assert set(Counter(case["state"] for case in install.cases().values())) == set(State)
+
+
+def test_the_main_job_runs_from_a_git_url(install, tmp_path, smtp):
+    if not (shutil.which("git") and (ROOT / ".git").exists()):
+        pytest.skip("This is not a git checkout.")
+    install.command = [str(from_git(tmp_path) / "part4")]
+    install.env["EMAIL_URL"] = f"smtp://127.0.0.1:{smtp.port}"
+    install.set_up()
+    install.run("import_register", EXAMPLES / "register.csv")
+    install.run("confirm", "2299000000027", "--reason", "Its MIC is known")
+    install.run("sweep")
+    assert "stays at 120 kVA" in smtp.to("mill@example.com")[0]["Subject"]

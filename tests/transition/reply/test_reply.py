@@ -10,6 +10,7 @@ from customers.files.source import Source
 from customers.readings.options import Options
 from customers.readings.summary import summarise
 from tests.support.mail import text_of
+from transition.demo.rates import load_invented_rates
 from transition.models import ReplyLink
 from transition.workflow import customer_replies
 from transition.workflow.dispatch import send_due
@@ -99,3 +100,14 @@ def test_a_viewer_is_not_shown_the_link(world, point):
         False,
         True,
     ]
+
+
+@pytest.mark.parametrize("has_rates", [True, False])
+def test_the_letter_and_the_page_give_the_same_estimate(world, mail, has_rates):
+    if has_rates:
+        load_invented_rates(world.today)
+    point = world.assessed()
+    send_due()
+    estimate = Client().get(world.link(point)).context["estimate"]
+    assert " ".join(estimate.split()) in text_of(mail.to("site1@example.com")[0])
+    assert ("£" in estimate) == has_rates

@@ -51,6 +51,13 @@ ALLOWED = {
     **dict.fromkeys(["settings", "wording"], ours("supervisor")),
     **dict.fromkeys(["people", "keys", "audit"], ours("administrator")),
     "new_distributor": set(),
+    **dict.fromkeys(["tariffs", "billing", "pricing_report", "residual_report"], any_staff("viewer")),
+    **dict.fromkeys(["schedule", "batch", "forecast"], ours("viewer")),
+    **dict.fromkeys(["new_batch", "batch_applied", "new_forecast"], ours("officer")),
+    "tariff_ids": ours("supervisor"),
+    **dict.fromkeys(["add_limits", "add_residual_rates"], any_staff("administrator")),
+    "api:list_batches": {"our key", "outsider's key"},
+    **dict.fromkeys(["api:list_batch_rows", "api:mark_batch_applied"], {"our key"}),
     **dict.fromkeys(["job", "bad_rows"], {"officer"}),
     **dict.fromkeys(
         [
@@ -119,7 +126,7 @@ ALLOWED = {
         ],
         set(),
     ),
-    "mfa_authenticate": set(),
+    "mfa_authenticate": set(PEOPLE),
 }
 
 

@@ -63,8 +63,9 @@ def test_an_administrator_can_require_and_clear_an_authenticator_app(world):
     second_factor.require("22", True, world.administrator)
     client = sign_in()
     assert not is_in(client)
-    client.post("/accounts/reauthenticate/", {"password": PASSWORD})
-    secret = client.get("/accounts/2fa/totp/activate/").context["form"].secret
+    page = client.get("/cases/", follow=True)
+    assert page.request["PATH_INFO"] == "/accounts/2fa/totp/activate/"
+    secret = page.context["form"].secret
     client.post("/accounts/2fa/totp/activate/", {"code": code_for(secret)})
     assert is_in(client)
 

@@ -28,7 +28,8 @@ from transition.workflow import assessment, delivery, migration, occupier, prepa
 from transition.workflow.distributors import set_up
 
 which = st.integers(0, 1)
-ages = st.sampled_from([0, 100, 364, 365, 366, 600])
+replies = st.sampled_from(["objects", "agrees", "proposes"])
+ages = st.sampled_from([366, 365, 0, 100, 364, 600])
 
 
 def a_year_after(day):
@@ -45,14 +46,17 @@ def test_no_order_of_events_skips_protection_backdates_or_concludes_untold(world
             ages=st.tuples(ages, st.sampled_from([365, 400, None])),
             kva=st.sampled_from([20, 85, 85]),
             mic=st.sampled_from(["", "", 200]),
+            head_start=st.integers(0, 4),
+            kind=replies,
         )
-        def begin(self, shared, ages, kva, mic):
+        def begin(self, shared, ages, kva, mic, head_start, kind):
             self.savepoint = transaction.savepoint()
             world.go_to(date(2026, 12, 21))
             days = ["" if age is None else world.today - timedelta(age) for age in ages]
             self.points = [
                 world.add(kva, site_reference="A" * shared, migration_date=day, existing_mic=mic) for day in days
             ]
+            self.take_the_usual_next_steps(0, head_start, True, kind)
 
         def teardown(self):
             if hasattr(self, "savepoint"):
@@ -68,7 +72,7 @@ def test_no_order_of_events_skips_protection_backdates_or_concludes_untold(world
             n=which,
             steps=st.integers(1, 4),
             over=st.booleans(),
-            kind=st.sampled_from(["agrees", "objects", "proposes"]),
+            kind=replies,
         )
         def take_the_usual_next_steps(self, n, steps, over, kind):
             point = self.points[n]
@@ -138,5 +142,5 @@ def test_no_order_of_events_skips_protection_backdates_or_concludes_untold(world
                 assert change.effective_from.day == 1
                 assert change.effective_from <= change.recorded_at.astimezone(UK).date()
 
-    run_state_machine_as_test(Site, settings=settings(max_examples=40, stateful_step_count=14))
+    run_state_machine_as_test(Site, settings=settings(max_examples=60, stateful_step_count=14))
     assert reached == set(State)

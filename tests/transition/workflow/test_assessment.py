@@ -120,3 +120,16 @@ def test_changing_the_clock_leaves_an_assessed_case_alone(world):
     point = world.assessed()
     set_up("22", {"clock": "m15"}, COMMAND_LINE)
     assert (world.state(point), world.case(point).protected_until) == ("assessed", date(2026, 11, 2))
+
+
+def test_headroom_that_lifts_a_band_is_a_filter_and_can_be_stopped_by_a_setting(world):
+    lifted, _ = world.due(85), world.due(75)
+    client = world.client(world.officer)
+    assert [case.mpan for case in client.get("/cases/?mark=lifted").context["page"]] == [lifted]
+    assert "90 kVA covers the peak" in client.get(f"/cases/{lifted}/do/confirm/").text
+    set_up("22", {"keep_band": True}, COMMAND_LINE)
+    world.confirm(lifted)
+    world.post_letters()
+    case = world.case(lifted)
+    assert (case.mic_kva, case.proposed_tariff, case.assessment.overridden) == (90, "LV Site Specific Band 1", False)
+    assert "leaves 5 kVA of headroom" in " ".join(case.notice.message.rendition.text.split())

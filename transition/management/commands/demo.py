@@ -29,8 +29,7 @@ class Command(Part4Command):
         self.note(f"Building {options['points']:,} invented Metering Points in {settings.DATA_DIR}")
         sign_ins = build(options["points"], self.note)
         self.stdout.write("All of the demo's data is invented. Sign in as:")
-        for username, password, role in sign_ins:
-            self.stdout.write(f"  {username:<14} password {password}   {role}")
+        self.stdout.write("\n".join(f"  {line}" for line in sign_ins))
         if server:
             self.stdout.write(f"Part4 is at {server.address}  (Ctrl+C stops it)")
             self.stdout.flush()

@@ -1,3 +1,6 @@
+from collections.abc import Collection
+from datetime import date
+
 from django.db import models
 from django.db.models import Q
 
@@ -28,6 +31,13 @@ class Batch(models.Model):
 
     def get_absolute_url(self) -> str:
         return f"/billing/{self.pk}/"
+
+    @classmethod
+    def unapplied(cls, distributor_ids: Collection[str], today: date) -> models.QuerySet["Batch"]:
+        """Those with a change whose date has come, oldest first."""
+        return cls.objects.filter(distributor__in=distributor_ids, applied_at=None, effective_from__lte=today).order_by(
+            "id"
+        )
 
 
 class BatchRow(models.Model):

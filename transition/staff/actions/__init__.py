@@ -2,7 +2,7 @@
 
 from customers.actors import Actor
 from transition.models import Case
-from transition.staff.actions import casework, deciding, recording, settling
+from transition.staff.actions import casework, deciding, reallocating, recording, settling
 from transition.staff.actions.base import Action
 
 #: In the order in which a page offers them.
@@ -24,6 +24,7 @@ ACTIONS: dict[str, type[Action]] = {
         recording.NewOccupier,
         recording.CorrectMigration,
         recording.RecordReversal,
+        reallocating.Reallocate,
         casework.RevokeLinks,
         deciding.ClearFlags,
         deciding.Reopen,

@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 from django import forms
 
 from customers.models import Role
+from customers.words import number
 from transition.models import Case
 from transition.rules.outcome import Outcome
 from transition.rules.states import DECIDED, OPEN, State
@@ -32,6 +33,15 @@ class Confirm(Action):
     reason = long_text(
         "Reason", required=False, help_text="Needed if it has review reasons, or you depart from the recommendation."
     )
+
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        if (top := self.case.band_top_kva) and top != self.case.mic_kva:
+            self.fields[
+                "mic_kva"
+            ].help_text = (
+                f"Headroom alone lifts it a band. {number(top)} kVA covers the peak and stays in the lower one."
+            )
 
     def starting_values(self) -> dict[str, Any]:
         return {"outcome": self.case.outcome, "mic_kva": self.case.mic_kva and f"{self.case.mic_kva.normalize():f}"}

@@ -23,7 +23,7 @@ def batches(request: StaffRequest) -> HttpResponse:
             (each, handoff.count_pending(each.pk), request.actor.holds(Role.OFFICER, each.pk))
             for each in distributors(request)
         ],
-        "late": billing.unapplied_batches(request.distributors, request.actor.today).count(),
+        "late": Batch.unapplied(request.distributors, request.actor.today).count(),
         "page": Paginator(made, 50).get_page(request.GET.get("page")),
     }
     return render(request, "staff/charging/billing.html", context)

@@ -21,13 +21,14 @@ _DETAILS = ["name", "email", "phone", "address", "nation"]
 _GROUPS = {
     "On your letters": [*_DETAILS[:4], "logo_file", "no_logo"],
     "The clock (para 182)": ["clock", "m15", "m15_confirmed"],
-    "The recommendation": ["headroom", "coverage_floor", "power_factor"],
+    "The recommendation": ["headroom", "keep_band", "coverage_floor", "power_factor"],
     "Letters and alerts": ["notice_days", "reply_days", "nation", "heads_up", "warning_days", "quiet_days"],
     "Personal details": ["retention_months"],
 }
 _HINTS = {
     "email": "With the phone and address, these are your Clause 19.14 contact details.",
     "headroom": "The percentage added to the peak to give a MIC.",
+    "keep_band": "For example, an 85 kVA peak then gets a MIC of 90 kVA in band 1, and not 94 kVA in band 2.",
     "coverage_floor": "The percentage of half hours that need an actual reading before a site can stay aggregated.",
     "power_factor": "Assumed for a half hour with no reactive reading.",
     "retention_months": "Counted from when a site's cases become final. Leave it empty to keep them.",

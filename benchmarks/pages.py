@@ -1,0 +1,37 @@
+"""The main pages at 1,000 and at 100,000 cases."""
+
+import re
+import time
+from statistics import median
+
+from benchmarks.support import databases, report
+from benchmarks.web import Visitor, served_demo
+
+SMALL, LARGE = 1_000, 100_000
+
+
+def main() -> None:
+    for database in databases():
+        small, large = (_measure(database, points) for points in (SMALL, LARGE))
+        for page, seconds in large.items():
+            report(f"{database}: {page} at {LARGE:,} cases", seconds * 1000, "ms", 200)
+            report(f"{database}: {page} at {LARGE:,} cases, against {SMALL:,}", seconds / small[page], "times", 5)
+
+
+def _measure(database: str, points: int) -> dict[str, float]:
+    with served_demo(database, points) as demo:
+        visitor = Visitor(demo)
+        case = re.findall(r"/cases/\d{13}/", visitor.get("/cases/?state=awaiting_customer"))[0]
+        pages = {
+            "dashboard": "/",
+            "filtered list": "/cases/?state=assessment_due&supplier=EXAA",
+            "search": "/cases/?q=rowan+bakery",
+            "case page": case,
+        }
+        return {name: median(_timed(visitor, path) for _ in range(15)) for name, path in pages.items()}
+
+
+def _timed(visitor: Visitor, path: str) -> float:
+    began = time.perf_counter()
+    visitor.get(path)
+    return time.perf_counter() - began

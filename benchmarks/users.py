@@ -1,0 +1,83 @@
+"""Twenty people reading and acting on the same few cases for a minute."""
+
+import json
+import re
+import time
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from random import Random
+
+from benchmarks.support import PART4, databases, report, run
+from benchmarks.web import Demo, Visitor, served_demo
+
+USERS, SECONDS, CONTESTED = 20, 60, 12
+_STORED = """
+import json
+from transition.models import Event
+print(json.dumps(list(Event.objects.filter(action__in=["contact", "confirm"], by="Demo officer").values_list("action", "case"))))
+"""
+
+
+@dataclass
+class Tally:
+    requests: int = 0
+    errors: int = 0
+    stale: int = 0
+    #: What the product said that it had done, by action and MPAN.
+    acknowledged: Counter[tuple[str, str]] = field(default_factory=Counter)
+
+
+def main() -> None:
+    for database in databases():
+        with served_demo(database, 300) as demo:
+            visitors, before = [Visitor(demo) for _ in range(USERS)], _stored(demo)
+            due = re.findall(
+                r'/cases/(\d{13})/">\d+</a><div class="hint">',
+                visitors[0].get("/cases/?state=assessment_due&review=none"),
+            )
+            end = time.monotonic() + SECONDS
+            with ThreadPoolExecutor(USERS) as pool:
+                tallies = list(pool.map(_work, visitors, range(USERS), [due[:CONTESTED]] * USERS, [end] * USERS))
+            stored = _stored(demo) - before
+        said = sum((tally.acknowledged for tally in tallies), Counter[tuple[str, str]]())
+        doubled = sum(n - 1 for (action, _), n in stored.items() if action == "confirm")
+        what = f"{database}: {USERS} users for {SECONDS} s"
+        report(f"{what}, steps taken", sum(tally.requests for tally in tallies), "")
+        report(f"{what}, changes saved", said.total(), "")
+        report(f"{what}, stale forms turned back", sum(tally.stale for tally in tallies), "")
+        report(f"{what}, errors", sum(tally.errors for tally in tallies), "", 0)
+        report(f"{what}, updates lost or doubled", (said - stored).total() + doubled, "", 0)
+
+
+def _stored(demo: Demo) -> Counter[tuple[str, str]]:
+    return Counter(map(tuple, json.loads(run([*PART4, "shell", "--no-imports", "-c", _STORED], demo.env)[1])))
+
+
+def _work(visitor: Visitor, number: int, mpans: list[str], end: float) -> Tally:
+    random, tally = Random(number), Tally()
+    while time.monotonic() < end:
+        mpan, roll = random.choice(mpans), random.random()
+        tally.requests += 1
+        try:
+            if roll < 0.6:
+                visitor.get(
+                    random.choice(["/", "/cases/?state=protected", "/cases/?q=bakery", f"/cases/{mpan}/", "/letters/"])
+                )
+                continue
+            if roll < 0.9:
+                action, page = (
+                    "contact",
+                    visitor.send(f"/cases/{mpan}/do/details/", contact_name=f"Contact {number}-{tally.requests}"),
+                )
+            else:
+                action, page = (
+                    "confirm",
+                    visitor.send(f"/cases/{mpan}/do/confirm/", outcome="aggregated", reason="Benchmark"),
+                )
+        except OSError:
+            tally.errors += 1
+            continue
+        tally.acknowledged[action, mpan] += "notice success" in page
+        tally.stale += "has changed since you opened" in page
+    return tally
