@@ -15,7 +15,8 @@ USERS, SECONDS, CONTESTED = 20, 60, 12
 _STORED = """
 import json
 from transition.models import Event
-print(json.dumps(list(Event.objects.filter(action__in=["contact", "confirm"], by="Demo officer").values_list("action", "case"))))
+events = Event.objects.filter(action__in=["contact", "confirm"], by="Demo officer")
+print(json.dumps(list(events.values_list("action", "case"))))
 """
 
 

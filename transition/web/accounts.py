@@ -4,6 +4,7 @@ from typing import Any
 
 from allauth.account.adapter import DefaultAccountAdapter
 from allauth.core.exceptions import ImmediateHttpResponse
+from allauth.mfa.utils import is_mfa_enabled
 from allauth.socialaccount.adapter import DefaultSocialAccountAdapter
 from django.conf import settings
 from django.http import HttpRequest
@@ -26,6 +27,12 @@ class AccountAdapter(DefaultAccountAdapter):
     ) -> None:
         if message_template not in _QUIET:
             super().add_message(request, level, message_template, *args, **kwargs)
+
+    def is_reauthentication_required(self, *args: Any, **kwargs: Any) -> bool:
+        """Someone who only uses single sign-on has no password to give again."""
+        user = self.request.user
+        can = user.has_usable_password() or is_mfa_enabled(user)
+        return bool(can and super().is_reauthentication_required(*args, **kwargs))
 
     def get_reset_password_from_key_url(self, key: str) -> str:
         """From the settings, and never from what the request says that its host is."""

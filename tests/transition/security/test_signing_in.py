@@ -63,6 +63,7 @@ def test_an_administrator_can_require_and_clear_an_authenticator_app(world):
     second_factor.require("22", True, world.administrator)
     client = sign_in()
     assert not is_in(client)
+    client.post("/accounts/reauthenticate/", {"password": PASSWORD})
     page = client.get("/cases/", follow=True)
     assert page.request["PATH_INFO"] == "/accounts/2fa/totp/activate/"
     secret = page.context["form"].secret
@@ -135,3 +136,10 @@ def test_single_sign_on_lets_in_only_invited_staff(world, provider, name, verifi
     response = client.get("/accounts/oidc/staff/login/callback/", {"code": "granted", "state": state})
     assert (response.status_code, is_in(client), User.objects.count()) == (302 if let_in else 403, let_in, people)
     assert is_in(sign_in())
+
+
+def test_someone_with_no_password_can_still_set_up_a_required_app(world):
+    world.officer.user.set_unusable_password()
+    world.officer.user.save()
+    second_factor.require("22", True, world.administrator)
+    assert world.client(world.officer).get("/", follow=True).request["PATH_INFO"] == "/accounts/2fa/totp/activate/"

@@ -99,6 +99,8 @@ def _load(archive: ZipFile, manifest: dict[str, Any]) -> None:
     state = executor.migrate([], plan=[(graph.nodes[key], False) for key in plan])
     models = {model._meta.db_table: model for model in state.apps.get_models(include_auto_created=True)}
     with transaction.atomic(), connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            cursor.execute("SET CONSTRAINTS ALL DEFERRED")
         for table, about in manifest["tables"].items():
             by_name = {field.attname: field for field in models[table]._meta.concrete_fields}
             fields = [by_name[name] for name in about["columns"]]
