@@ -72,6 +72,12 @@ def shows_month_first(cells: Iterable[str]) -> bool:
     return any(a <= 12 < b <= 31 for a, b in parts) and not any(b <= 12 < a <= 31 for a, b in parts)
 
 
+def seems_year_first(cells: Iterable[str]) -> bool:
+    """Whether dates such as 26-01-31 would, if read day first, be one day of the year in several years."""
+    parts = {m.groups() for cell in cells if (m := _YEAR_LAST.fullmatch(_split(cell)[0])) and len(m[3]) == 2}
+    return len(parts) >= 3 and 3 * len({part[:2] for part in parts}) <= len(parts) and len({p[0] for p in parts}) <= 2
+
+
 def _split(cell: str) -> tuple[str, str]:
     text = cell.strip().lstrip("'").lower()
     if match := _DATE_THEN_TIME.fullmatch(text):

@@ -7,8 +7,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, date, datetime
 from decimal import Decimal
 
-import xlsxwriter
-
 Row = Mapping[str, object]
 
 CONTENT_TYPES = {
@@ -57,6 +55,9 @@ def _csv(headings: Sequence[str], rows: Iterable[Row]) -> bytes:
 
 
 def _xlsx(headings: Sequence[str], rows: Iterable[Row]) -> bytes:
+    # Imported here, as it would add to the start of every command.
+    import xlsxwriter
+
     out = io.BytesIO()
     with xlsxwriter.Workbook(out, {"constant_memory": True}) as book:
         sheet = book.add_worksheet()

@@ -5,19 +5,23 @@ import io
 import re
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from itertools import islice
 
+import numpy as np
 import polars as pl
 
 from customers.files import limits
 from customers.files.cells import Decimals, tell_decimals, tidy
 from customers.files.problems import BadFile
-from customers.files.text import TextFile
+from customers.files.text import TextFile, last_line_end
 
 HEAD_ROWS = 300
+PIECE_BYTES = 12 * 2**20
 _FIRST_PIECE = 2**17
+_CELLS_IN_A_FRAME = 8_000_000
 
 
 class Grid(ABC):
@@ -25,6 +29,11 @@ class Grid(ABC):
 
     name: str
     delimiter = ""
+    #: Its sheet's name, and those of all the workbook's sheets.
+    sheet = ""
+    sheets: Sequence[str] = ()
+    #: The share of the table that has been given out, by `rows` or by `frames`.
+    done = 0.0
 
     @abstractmethod
     def rows(self) -> Iterator[list[str]]:
@@ -54,39 +63,59 @@ class Grid(ABC):
 class SheetGrid(Grid):
     """Rows that are already in memory."""
 
-    def __init__(self, name: str, cells: list[list[str]]) -> None:
-        self.name, self._cells = name, cells
+    def __init__(self, file: str, sheet: str, book: Mapping[str, list[list[str]]]) -> None:
+        self.name = f"{file}, sheet {sheet}" if len(book) > 1 else file
+        self.sheet, self.sheets, self._cells = sheet, list(book), book[sheet]
 
     def rows(self) -> Iterator[list[str]]:
-        return iter(self._cells)
+        for number, row in enumerate(self._cells, 1):
+            self.done = number / len(self._cells)
+            yield row
 
     def frames(self, width: int) -> Iterator[pl.DataFrame]:
+        self.done = 1
         yield _frame(self._cells, width)
 
     def ending(self) -> str:
-        return "\n".join(",".join(row) for row in self._cells[-8:])
+        return "".join(f"{','.join(row)}\n" for row in self._cells[-8:])
 
 
 class DelimitedGrid(Grid):
     def __init__(self, text: TextFile) -> None:
         self.name, self._text = text.name, text
-        self.delimiter = _delimiter(next(text.pieces(_FIRST_PIECE), b"").decode())
+        opening, _ = next(text.pieces(_FIRST_PIECE), (b"", 0))
+        self.delimiter = _delimiter(opening.decode())
 
     def rows(self) -> Iterator[list[str]]:
-        lines = (line for piece in self._text.pieces(_FIRST_PIECE) for line in io.StringIO(piece.decode()))
-        return self._parse(lines, 0)
+        def lines() -> Iterator[str]:
+            for piece, done in self._text.pieces(_FIRST_PIECE):
+                self.done = done
+                yield from _lines(piece)
+
+        return self._parse(lines(), 0)
 
     def frames(self, width: int) -> Iterator[pl.DataFrame]:
-        done = 0
-        for piece in self._text.pieces():
-            frame = self._quickly(piece, width)
-            if frame is None:
-                frame = _frame(list(self._parse(io.StringIO(piece.decode()), done)), width)
-            done += frame.height
-            yield frame
+        """The next frame is parsed on another thread while the caller works on this one."""
+        frames = self._frames(width)
+        with ThreadPoolExecutor(1) as thread:
+            coming = thread.submit(next, frames, None)
+            while found := coming.result():
+                coming = thread.submit(next, frames, None)
+                frame, self.done = found
+                yield frame
 
     def ending(self) -> str:
         return self._text.ending()
+
+    def _frames(self, width: int) -> Iterator[tuple[pl.DataFrame, float]]:
+        rows = 0
+        for whole, done in self._text.pieces(PIECE_BYTES):
+            for piece in _cut_to_size(whole, width):
+                frame = self._quickly(piece, width)
+                if frame is None:
+                    frame = _frame(list(self._parse(_lines(piece), rows)), width)
+                rows += frame.height
+                yield frame, done
 
     def _quickly(self, piece: bytes, width: int) -> pl.DataFrame | None:
         """None where Polars might have misread the quotes."""
@@ -102,7 +131,7 @@ class DelimitedGrid(Grid):
             )
         except pl.exceptions.PolarsError:
             return None
-        return None if b'"' in piece and frame.height != piece.count(b"\n") else frame
+        return None if b'"' in piece and frame.height != _count_lines(piece) else frame
 
     def _parse(self, lines: Iterator[str], done: int) -> Iterator[list[str]]:
         """Rows by the `csv` module, which forgives stray quotes and must be watched for unclosed ones."""
@@ -131,6 +160,24 @@ class DelimitedGrid(Grid):
             "\n" in cell and re.search(r"\n.*(?<![0-9])[0-9]{13}(?![0-9])", cell) and self.delimiter in cell
             for cell in row
         )
+
+
+def _lines(piece: bytes) -> Iterator[str]:
+    return io.StringIO(piece.decode(), newline=None)
+
+
+def _count_lines(piece: bytes) -> int:
+    return int(np.count_nonzero(np.frombuffer(piece, np.uint8) == ord("\n")))
+
+
+def _cut_to_size(piece: bytes, width: int) -> Iterator[bytes]:
+    """A short line fills a whole row of a frame, so a piece of many must be cut up to bound the memory."""
+    middle = last_line_end(piece[: len(piece) // 2]) if _count_lines(piece) * width > _CELLS_IN_A_FRAME else 0
+    if middle:
+        yield from _cut_to_size(piece[:middle], width)
+        yield from _cut_to_size(piece[middle:], width)
+    else:
+        yield piece
 
 
 def _schema(width: int) -> dict[str, type[pl.String]]:

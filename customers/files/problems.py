@@ -1,5 +1,6 @@
-"""What is wrong with a file, by row and cell."""
+"""How a file was understood, and what is wrong with it by row and cell."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from customers.errors import Refusal
@@ -7,6 +8,7 @@ from customers.words import count
 
 SHOWN = 20
 KEPT = 10_000
+NOT_USED = "Not used"
 
 
 @dataclass(frozen=True)
@@ -22,12 +24,40 @@ class Problem:
 
 
 @dataclass
+class Understanding:
+    """How one table was read, for a person to check."""
+
+    file: str
+    layout: str
+    #: What each column is taken to hold, under the names that `column_names` gives.
+    columns: dict[str, str]
+    #: Sentences that give the reason. They are empty for a table that holds no readings.
+    time_basis: str = ""
+    labels: str = ""
+
+
+def column_names(headings: Sequence[str]) -> list[str]:
+    """A name for each column that no other has: its heading, with its number where that is needed."""
+    names: dict[str, None] = {}
+    for number, heading in enumerate(headings, 1):
+        names[f"{heading} (column {number})" if heading in names else heading or f"Column {number}"] = None
+    return list(names)
+
+
+def _unwatched(stage: str, fraction: float) -> None:
+    pass
+
+
+@dataclass
 class Findings:
     """The bad rows and the notes that an import gathers as it goes."""
 
     problems: list[Problem] = field(default_factory=list)
     unlisted: int = 0
     notes: list[str] = field(default_factory=list)
+    tables: list[Understanding] = field(default_factory=list)
+    #: Told the stage and how much of it is done, from 0 to 1, on the thread that runs the import.
+    progress: Callable[[str, float], None] = _unwatched
 
     def add(self, file: str, row: int, column: str, cause: str) -> None:
         if len(self.problems) < KEPT:
@@ -73,4 +103,4 @@ class BadFile(Refusal):
 
 
 class NotRecognised(BadFile):
-    """A table, but not of the kind that was asked for. A workbook's other sheets may be."""
+    """Not the kind of table that was asked for. Another sheet, or another file in the archive, may be."""

@@ -9,12 +9,15 @@ from difflib import get_close_matches
 from itertools import islice
 from typing import Any, NamedTuple
 
+from customers.files import limits
 from customers.files.cells import Decimals, is_blank, key, parse_number, tidy
 from customers.files.dates import parse_date, shows_month_first
 from customers.files.grid import Grid
-from customers.files.problems import BadFile, Findings, NotRecognised
+from customers.files.problems import NOT_USED, BadFile, Findings, NotRecognised, Understanding, column_names
 from customers.files.source import Source
 from customers.words import number, quoted, series
+
+_EMPTY: list[str] = []
 
 
 class Style(NamedTuple):
@@ -110,10 +113,13 @@ class _Table:
         self.columns = self._match_headings()
 
     def records(self) -> Iterator[Record]:
-        rows = [[tidy(cell) for cell in row] for row in islice(self.grid.rows(), self.start, None)]
+        rows = self._rows()
         style = self._style(rows)
+        self.findings.tables.append(self._understanding())
         width = max(i for i, heading in enumerate(self.headings) if heading) + 1
         for row_number, row in enumerate(rows, self.start + 1):
+            if row_number % 2000 == 0:
+                self.findings.progress(f"Checking {self.grid.name}", (row_number - self.start) / len(rows))
             if self._is_not_data(row):
                 continue
             if any(row[len(self.headings) :]):
@@ -123,6 +129,26 @@ class _Table:
                 self.findings.add(self.grid.name, row_number, "", "it stops short, so the file is cut off")
             elif (values := self._values(row, row_number, style)) is not None:
                 yield Record(self.grid.name, row_number, values)
+
+    def _rows(self) -> list[list[str]]:
+        rows, filled = [], 0
+        for row in islice(self.grid.rows(), self.start, None):
+            rows.append(list(map(tidy, row)) if any(row) else _EMPTY)
+            filled += any(row)
+            if len(rows) % 5000 == 0:
+                self.findings.progress(f"Reading {self.grid.name}", self.grid.done)
+            if filled > limits.RECORDS or len(rows) > 4 * limits.RECORDS:
+                raise BadFile(self.grid.name, f"it has more than the limit of {limits.RECORDS:,} rows; split it")
+        self.findings.progress(f"Reading {self.grid.name}", 1)
+        return rows
+
+    def _understanding(self) -> Understanding:
+        columns = {
+            name: self.columns[index].heading if index in self.columns else NOT_USED
+            for index, name in enumerate(column_names(self.headings))
+            if self.headings[index]
+        }
+        return Understanding(self.grid.name, f"A row for each {self.required.heading}", columns)
 
     def _values(self, row: list[str], row_number: int, style: Style) -> dict[str, Any] | None:
         values, good = {}, True

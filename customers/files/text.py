@@ -3,12 +3,12 @@
 import codecs
 import re
 from collections.abc import Iterator
-from pathlib import Path
+
+import numpy as np
 
 from customers.files import limits
-from customers.files.problems import BadFile
-
-PIECE_BYTES = 32 * 2**20
+from customers.files.content import Content
+from customers.files.problems import BadFile, NotRecognised
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
@@ -19,11 +19,13 @@ _MARKS = (
 )
 _NOT_TABLES = (
     (r"%PDF-", "a PDF"),
+    (r"7z..'|Rar!|BZh\d|.7zXZ|(?s:.{240,257})ustar[\x00 ]", "an archive other than zip or gzip"),
     (r"(?:<\?xml[^>]*>\s*)?<(?:!doctype html|html|head|body|table|meta|div|script|!--)", "a web page"),
     (r"<\?xml", "XML"),
     (r"\{\\rtf", "a word-processor document"),
     (r'\{\s*"|\[\s*[{\[]', "JSON"),
 )
+_MHHS = re.compile(r'(?s)[{\[<].*(CommonBlock|\b(IF|PUB|REP)-?0\d\d\b|"B\d{3}(List)?")', re.IGNORECASE)
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
@@ -37,47 +39,43 @@ codecs.register_error("windows-1252", _as_windows_1252)
 class TextFile:
     """UTF-8, UTF-16 or UTF-32. Bytes that cannot be UTF-8 are taken as Windows-1252."""
 
-    def __init__(self, path: Path, name: str) -> None:
-        self.path, self.name = path, name
-        with path.open("rb") as file:
-            start = file.read(4096)
+    def __init__(self, content: Content) -> None:
+        self._content, self.name = content, content.name
+        start = content.read(0, 4096)
         self._mark, self.encoding = _encoding(start)
-        opening = start[len(self._mark) :].decode(self.encoding, "replace").lstrip()
-        for pattern, kind in _NOT_TABLES:
-            if re.match(pattern, opening, re.IGNORECASE):
-                raise BadFile(name, f"this is {kind}, not a table; export the data as CSV or xlsx")
-        if re.search(r"[\x00-\x08\x0e-\x19]", opening):
-            raise BadFile(name, "this is not a table, as it holds binary data; export it as CSV or xlsx")
+        _refuse_if_not_a_table(start[len(self._mark) :].decode(self.encoding, "replace").lstrip(), self.name)
 
-    def pieces(self, size: int | None = None) -> Iterator[bytes]:
-        """The text in order. No piece ends inside a line or a quoted cell."""
+    def pieces(self, size: int) -> Iterator[tuple[bytes, float]]:
+        """The text in order, with the share of the file read so far. No piece ends in a line or a quoted cell."""
         held = b""
-        for data in self._blocks(size or PIECE_BYTES):
-            data = held + data
-            end = _last_line_end(data)
+        for block, done in self._blocks(size):
+            data = held + block
+            end = last_line_end(data)
             held = data[end:]
             self._check_line_lengths(data)
             if end:
-                yield self._as_utf8(data[:end])
+                yield self._as_utf8(data[:end]), done
         if last := held.rstrip(b"\x1a\x00"):
-            yield self._as_utf8(last + b"\n")
+            yield self._as_utf8(last + b"\n"), 1
 
     def ending(self) -> str:
         """The last few lines, where a footer would be."""
-        with self.path.open("rb") as file:
-            file.seek(max(0, self.path.stat().st_size - 2048) // 4 * 4)
-            return file.read().decode(self.encoding, "replace")
+        start = max(0, self._content.size - 4096) // 4 * 4
+        return self._content.read(start, 8192).decode(self.encoding, "replace").rstrip("\x1a\x00")
 
-    def _blocks(self, size: int) -> Iterator[bytes]:
-        decoder = codecs.getincrementaldecoder(self.encoding)()
-        with self.path.open("rb") as file:
-            file.seek(len(self._mark))
-            try:
-                while block := file.read(size):
-                    yield block if self.encoding == "utf-8" else decoder.decode(block).encode()
-                decoder.decode(b"", final=True)
-            except UnicodeError:
-                raise BadFile(self.name, "its Unicode text is damaged or cut off") from None
+    def _blocks(self, size: int) -> Iterator[tuple[bytes, float]]:
+        decoder, at = codecs.getincrementaldecoder(self.encoding)(), len(self._mark)
+        try:
+            while at < self._content.size:
+                # Ending at a line end leaves nothing held over, which saves copying each block twice.
+                rest = self._content.read(at + size, 2**12).find(b"\n") + 1
+                if not (block := self._content.read(at, size + rest)):
+                    raise BadFile(self.name, "it changed while it was being read")
+                at += len(block)
+                yield block if self.encoding == "utf-8" else decoder.decode(block).encode(), at / self._content.size
+            decoder.decode(b"", final=True)
+        except UnicodeError:
+            raise BadFile(self.name, "its Unicode text is damaged or cut off") from None
 
     def _as_utf8(self, data: bytes) -> bytes:
         if b"\x00" in data:
@@ -89,7 +87,7 @@ class TextFile:
                 raise BadFile(
                     self.name, "its text is not UTF-8, UTF-16 or Windows-1252; save it as CSV UTF-8"
                 ) from None
-        if b"\r" in data:
+        if b"\r" in data and _has_lone_return(data):
             data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         return data
 
@@ -98,7 +96,22 @@ class TextFile:
         step = limits.LINE_BYTES
         for at in range(0, len(data) - step + 1, step):
             if data.find(b"\n", at, at + step) < 0 and data.find(b"\r", at, at + step) < 0:
-                raise BadFile(self.name, f"it has a line longer than the limit of {step // 2**20} MB")
+                raise BadFile(self.name, f"it has a line longer than the limit of {limits.size(step)}")
+
+
+def _refuse_if_not_a_table(opening: str, name: str) -> None:
+    if _MHHS.match(opening):
+        raise BadFile(name, "this is an MHHS message, which is not read yet; export the data as CSV or xlsx")
+    for pattern, kind in _NOT_TABLES:
+        if re.match(pattern, opening, re.IGNORECASE):
+            raise NotRecognised(name, f"this is {kind}, not a table; export the data as CSV or xlsx")
+    if re.search(r"[\x00-\x08\x0e-\x19]", opening.rstrip("\x00")):
+        raise NotRecognised(name, "this is not a table, as it holds binary data; export it as CSV or xlsx")
+
+
+def _has_lone_return(data: bytes) -> bool:
+    codes = np.frombuffer(data, np.uint8)
+    return data.endswith(b"\r") or bool(((codes[:-1] == ord("\r")) & (codes[1:] != ord("\n"))).any())
 
 
 def _encoding(start: bytes) -> tuple[bytes, str]:
@@ -111,7 +124,8 @@ def _encoding(start: bytes) -> tuple[bytes, str]:
     return b"", "utf-8"
 
 
-def _last_line_end(data: bytes) -> int:
+def last_line_end(data: bytes) -> int:
+    """Where the last whole row ends, or 0."""
     last = data.rfind(b"\n") + 1 or data.rfind(b"\r", 0, len(data) - 2) + 1
     if b'"' not in data or data.count(b'"', 0, last) % 2 == 0:
         return last

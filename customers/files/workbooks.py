@@ -1,41 +1,40 @@
 """The sheets of an xlsx, xls or ods workbook, as text."""
 
-from datetime import date, time, timedelta
+import json
+import subprocess
+import sys
 from pathlib import Path
 
-from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetVisibleEnum
-
+from customers.files import limits, workbook_process
+from customers.files.content import Content
 from customers.files.problems import BadFile
 
+Sheets = dict[str, list[list[str]]]
 
-def read_sheets(path: Path, name: str) -> dict[str, list[list[str]]]:
+
+def read_sheets(path: Path, name: str) -> Sheets:
     """Each visible sheet's cells, from A1."""
-    try:
-        with path.open("rb") as file:
-            book = CalamineWorkbook.from_filelike(file)
-        return {
-            sheet.name: [
-                [_text(cell) for cell in row]
-                for row in book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
-            ]
-            for sheet in book.sheets_metadata
-            if sheet.visible == SheetVisibleEnum.Visible
-        }
-    except PasswordError:
-        raise BadFile(name, "the workbook has a password; save a copy without one") from None
-    except (CalamineError, ValueError, OverflowError):
-        raise BadFile(name, "this is not a table, or is a workbook that is damaged or cut off") from None
+    with path.open("rb") as file:
+        return sheets_in(Content(file, name))
 
 
-def _text(cell: object) -> str:
-    match cell:
-        case bool():
-            return "yes" if cell else "no"
-        case float() if cell.is_integer() and abs(cell) < 1e15:
-            return str(int(cell))
-        case date() | time():
-            return cell.isoformat()
-        case timedelta():
-            minutes = round(cell.total_seconds() / 60)
-            return f"{minutes // 60:02}:{minutes % 60:02}"
-    return str(cell)
+def sheets_in(content: Content) -> Sheets:
+    if content.size > limits.WORKBOOK_BYTES:
+        most = limits.size(limits.WORKBOOK_BYTES)
+        raise BadFile(content.name, f"the workbook is over the limit of {most}; save it as CSV")
+    bounds = (limits.COLUMNS, limits.WORKBOOK_CELLS, limits.WORKBOOK_MEMORY_BYTES)
+    command = [sys.executable, "-P", workbook_process.__file__, *map(str, bounds)]
+    done = subprocess.run(command, input=content.read(0, content.size), capture_output=True)
+    if done.returncode:
+        raise BadFile(content.name, _cause(done))
+    return dict(map(json.loads, done.stdout.splitlines()))
+
+
+def _cause(done: subprocess.CompletedProcess[bytes]) -> str:
+    if done.returncode == workbook_process.HAS_PASSWORD:
+        return "the workbook has a password; save a copy without one"
+    if done.returncode == workbook_process.TOO_WIDE:
+        return f"it has more than the limit of {limits.COLUMNS:,} columns"
+    if done.returncode == workbook_process.TOO_MANY_CELLS or b"memory" in done.stderr.lower():
+        return f"the workbook is damaged, or spans over the limit of {limits.WORKBOOK_CELLS:,} cells; save it as CSV"
+    return "this is not a table, or is a workbook that is damaged or cut off"

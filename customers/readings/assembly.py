@@ -4,20 +4,21 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from customers.files.problems import BadFile
 from customers.readings.batch import Batch
 from customers.readings.layouts.base import Layout
-from customers.readings.layouts.tabular import CUMULATIVE
+from customers.readings.layouts.vocabulary import CUMULATIVE
 from customers.readings.series import MISSING, MOST_WH, Channel, Series
 
 
 def assemble(batch: Batch, layout: Layout) -> Iterator[tuple[str, Series]]:
     """Each point's series. Where one MPAN has several meters, their readings are added."""
-    if (np.diff(batch.meter) < 0).any():
+    if (batch.meter[1:] < batch.meter[:-1]).any():
         narrow = batch.meter.astype(np.uint16) if batch.meter.max() < 2**16 else batch.meter
         batch = batch[np.argsort(narrow, kind="stable")]
-    edges = [0, *(np.flatnonzero(np.diff(batch.meter)) + 1).tolist(), len(batch)] if len(batch) else []
+    edges = [0, *(np.flatnonzero(batch.meter[1:] != batch.meter[:-1]) + 1).tolist(), len(batch)] if len(batch) else []
     mpans = layout.meters.mpans
     spans: dict[str, list[slice]] = {}
     for first, last in pairwise(edges):
@@ -29,7 +30,8 @@ def assemble(batch: Batch, layout: Layout) -> Iterator[tuple[str, Series]]:
         series = parts[0] if len(parts) == 1 else _added(parts)
         if series.values.max() > MOST_WH:
             raise BadFile(layout.grid.name, f"the readings of {mpan} add up to a meter fault of over 10,000 kWh")
-        yield mpan, series
+        if series.values.max() != MISSING:
+            yield mpan, series
 
 
 def _series(batch: Batch, layout: Layout) -> Series:
@@ -44,13 +46,29 @@ def _series(batch: Batch, layout: Layout) -> Series:
         actual = ~batch.estimated
         estimated[place] = True
         values[place[actual]], estimated[place[actual]] = batch.wh[actual], False
+    if np.count_nonzero(values != MISSING) < len(batch):
+        _check_repeats(batch, place, (values[place] != batch.wh) & (estimated[place] == batch.estimated), layout)
     _refuse_if_not_consumption(series, layout)
     if in_a_half_hour == 1:
         return series
     shape = (len(Channel), -1, in_a_half_hour)
-    whole = (values != MISSING).reshape(shape).all(axis=2)
+    present = (values != MISSING).reshape(shape)
+    whole = present.all(axis=2)
+    if (present.any(axis=2) & ~whole).any():
+        layout.findings.note(f"{layout.grid.name}: half hours that lack one of their shorter periods are left out.")
     summed = np.where(whole, values.reshape(shape).sum(axis=2), MISSING).astype(np.int32)
     return Series(start, summed, estimated.reshape(shape).any(axis=2) & whole)
+
+
+def _check_repeats(batch: Batch, place: NDArray[np.intp], replaced: NDArray[np.bool_], layout: Layout) -> None:
+    """Two values for one half hour are a revision, unless the table shows them to be different things."""
+    if not replaced.any():
+        return
+    if not layout.revised:
+        first = int(replaced.argmax())
+        rival = np.flatnonzero((place == place[first]) & (batch.wh != batch.wh[first]))[-1]
+        layout.check_revision(int(batch.row[first]), int(batch.row[rival]))
+    layout.revised += int(np.count_nonzero(replaced))
 
 
 def _refuse_if_not_consumption(series: Series, layout: Layout) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-#: A period's label is its day number times this, plus its place in the day from 0.
+#: A period's label is its day number times this, plus its place in the day from 0. It is a power of two.
 PERIOD_SPAN = 128
 MINUTES_A_DAY = 1440
 

@@ -28,6 +28,11 @@ def changes() -> NDArray[np.int8]:
     return gained
 
 
+def is_change_day(day: NDArray[np.int32]) -> NDArray[np.bool_]:
+    changing: NDArray[np.bool_] = changes().take(day) != 0
+    return changing
+
+
 @cache
 def minutes_ahead() -> NDArray[np.int32]:
     """By day number: how far the clock is ahead of UTC as the day begins."""

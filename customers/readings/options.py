@@ -1,7 +1,10 @@
 """What a person can tell the reader about a readings file."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import StrEnum
+
+from customers.files.problems import NOT_USED
 
 
 class TimeBasis(StrEnum):
@@ -16,8 +19,29 @@ class Labels(StrEnum):
     END = "end"
 
 
+class Meaning(StrEnum):
+    """What a person can say that a column holds."""
+
+    MPAN = "mpan"
+    ACTIVE_IMPORT = "active-import"
+    REACTIVE_IMPORT = "reactive-import"
+    REACTIVE_EXPORT = "reactive-export"
+    QUALITY_FLAG = "quality-flag"
+    IGNORE = "ignore"
+
+    @property
+    def label(self) -> str:
+        """As `Understanding.columns` gives it."""
+        return {Meaning.MPAN: "MPAN", Meaning.IGNORE: NOT_USED}.get(self, self.replace("-", " ").capitalize())
+
+
+CHANNELS = (Meaning.ACTIVE_IMPORT, Meaning.REACTIVE_IMPORT, Meaning.REACTIVE_EXPORT)
+
+
 @dataclass(frozen=True)
 class Options:
     mpan: str | None = None
     time_basis: TimeBasis | None = None
     labels: Labels | None = None
+    #: Corrections, under the names that `Understanding.columns` gives.
+    columns: Mapping[str, Meaning] = field(default_factory=dict)

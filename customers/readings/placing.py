@@ -31,14 +31,14 @@ def place(batch: Batch, layout: Layout, timing: Timing) -> Batch:
 
 
 def _periods(batch: Batch, layout: Layout, timing: Timing) -> tuple[Minutes, NDArray[np.bool_]]:
-    day, period = np.divmod(batch.label, PERIOD_SPAN)
-    minute = period * layout.step
+    day = batch.label // PERIOD_SPAN
+    minute = (batch.label - day * PERIOD_SPAN) * layout.step
     exists = minute < MINUTES_A_DAY
     if timing.basis is TimeBasis.CLOCK:
-        changing = clock_changes.changes()[day] != 0
+        changing = clock_changes.is_change_day(day)
         if changing.any():
             minute[changing], exists[changing] = _periods_on_change_days(batch[changing], layout)
-        minute -= clock_changes.minutes_ahead()[day]
+        minute -= clock_changes.minutes_ahead().take(day)
     if layout.headed_by_times and timing.labels != layout.stated_labels:
         minute += layout.step if timing.labels is Labels.START else -layout.step
     return (day * MINUTES_A_DAY + minute).astype(np.int32), exists
@@ -70,8 +70,8 @@ def _stamps(batch: Batch, layout: Layout, timing: Timing) -> tuple[Minutes, NDAr
         label = np.where(label % MINUTES_A_DAY == 0, label + MINUTES_A_DAY, label)
     if timing.basis is TimeBasis.CLOCK:
         day = label // MINUTES_A_DAY
-        ahead = clock_changes.minutes_ahead()[day]
-        changing = clock_changes.changes()[day] != 0
+        ahead = clock_changes.minutes_ahead().take(day)
+        changing = clock_changes.is_change_day(day)
         if changing.any():
             part = batch[changing]
             part.label = label[changing]

@@ -1,14 +1,14 @@
 """Series into and out of monthly blocks."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
-from datetime import date
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from customers.bulk import save_all
 from customers.models import ReadingBlock
-from customers.readings.codec import pack, unpack
-from customers.readings.series import MISSING, Series
-from customers.readings.slots import first_slot, month_slots, months_between
+from customers.readings.codec import unpack
+from customers.readings.months import Month
+from customers.readings.series import Series
+from customers.readings.slots import first_slot, month_slots
 
 
 def blocks_of(mpans: Collection[str]) -> dict[str, list[ReadingBlock]]:
@@ -28,40 +28,25 @@ def series_from(blocks: Iterable[ReadingBlock], start: int, stop: int) -> Series
     return series
 
 
-def store(readings: dict[str, Series], upload_id: int) -> set[str]:
+def store(readings: Mapping[str, Sequence[Month]], upload_id: int) -> set[str]:
     """Merge readings into what is held, and return the MPANs that changed. The caller locks their sites."""
-    incoming = {(mpan, month): part for mpan, series in readings.items() for month, part in _by_month(series)}
-    held = ReadingBlock.objects.filter(point__in=readings, month__in={month for _, month in incoming})
-    existing = {(block.point_id, block.month): block for block in held}
+    wanted = {new.month for months in readings.values() for new in months}
+    blocks = ReadingBlock.objects.filter(point__in=readings, month__in=wanted)
+    held = {(mpan, month): rest for mpan, month, *rest in blocks.values_list("point", "month", "data", "uploads")}
     changed = []
-    for (mpan, month), series in incoming.items():
-        uploads = [upload_id]
-        if block := existing.get((mpan, month)):
-            before = unpack(block.data, first_slot(month))
-            series = before.revised_by(series)
-            if series.same_as(before):
-                continue
-            uploads = sorted({*block.uploads, upload_id})
-        changed.append(_block(mpan, month, series, uploads))
+    for mpan, months in readings.items():
+        for new in months:
+            data, uploads = held.get((mpan, new.month), (None, []))
+            if month := new if data is None else _revised(bytes(data), new):
+                changed.append(ReadingBlock(point_id=mpan, uploads=sorted({*uploads, upload_id}), **month._asdict()))
     save_all(changed, key=["point", "month"])
     return {block.point_id for block in changed}
 
 
-def _by_month(series: Series) -> Iterator[tuple[date, Series]]:
-    for month in months_between(series.start, series.stop):
-        part = series.between(*month_slots(month))
-        if part.values.max() != MISSING:
-            yield month, part
-
-
-def _block(mpan: str, month: date, series: Series, uploads: list[int]) -> ReadingBlock:
-    return ReadingBlock(
-        point_id=mpan,
-        month=month,
-        half_hours=series.half_hours,
-        actual_half_hours=series.actual_half_hours,
-        wh=series.wh,
-        peak_wh=max(int(series.active.max()), 0),
-        uploads=uploads,
-        data=pack(series),
-    )
+def _revised(held: bytes, new: Month) -> Month | None:
+    """None if the new readings change nothing."""
+    if held == new.data:
+        return None
+    before = unpack(held, first_slot(new.month))
+    after = before.revised_by(new.series)
+    return None if after.same_as(before) else Month.of(new.month, after)

@@ -12,6 +12,7 @@ from customers.readings.options import Labels, TimeBasis
 from customers.readings.series import MISSING
 
 _NEVER = np.iinfo(np.int32).max
+_MOST_WITNESSES = 1000
 
 
 @dataclass(frozen=True)
@@ -22,12 +23,15 @@ class Timing:
     labels_because: str
     #: Whether 00:00 closes the day that it is dated, as in 23:30 then 00:00 under one date.
     midnight_closes_day: bool = False
-    #: Whether short days are filled out to 50 periods with zeros.
-    zero_padded: bool = False
 
-    def __str__(self) -> str:
+    @property
+    def about_basis(self) -> str:
         basis = "UTC" if self.basis is TimeBasis.UTC else "UK clock time"
-        return f"times are {basis} ({self.basis_because}) and mark each period's {self.labels} ({self.labels_because})"
+        return f"Times are taken as {basis}, as {self.basis_because}."
+
+    @property
+    def about_labels(self) -> str:
+        return f"Each marks the {self.labels} of its period, as {self.labels_because}."
 
 
 class Clues:
@@ -36,39 +40,49 @@ class Clues:
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
         self._on_change_days: list[Batch] = []
+        self._witnesses = np.empty(0, np.intp)
         self._first = np.empty(0, np.int32)
         self._counts = np.empty(0, np.intp)
         self._midnight_closes_day = self._zero_padded = False
 
     def observe(self, batch: Batch) -> None:
         layout = self.layout
-        changing = clock_changes.changes()[clock_changes.day_numbers(batch.label, layout.by_period)] != 0
+        changing = clock_changes.is_change_day(clock_changes.day_numbers(batch.label, layout.by_period))
         if changing.any():
-            kept = batch[changing]
-            self._on_change_days.append(kept.where(kept.wh != MISSING))
+            self._keep_as_evidence(batch[changing & (batch.wh != MISSING)])
         if layout.by_period:
-            late = batch.label % PERIOD_SPAN >= MINUTES_A_DAY // layout.step
+            late = batch.label & (PERIOD_SPAN - 1) >= MINUTES_A_DAY // layout.step
             self._zero_padded |= bool((late & ~changing & (batch.wh == 0)).any())
             return
-        self._first = np.pad(self._first, (0, len(layout.meters.mpans) - len(self._first)), constant_values=_NEVER)
-        np.minimum.at(self._first, batch.meter, batch.label)
-        earlier, self._counts = self._counts, np.bincount(batch.meter, minlength=len(self._first))
-        self._counts[: len(earlier)] += earlier
+        if not (layout.stated_labels or layout.options.labels):
+            self._note_first_times(batch)
         if not (layout.has_offsets or self._midnight_closes_day):
             self._midnight_closes_day = _midnight_closes_day(batch, layout.step)
+
+    def _note_first_times(self, batch: Batch) -> None:
+        added = len(self.layout.meters.mpans) - len(self._first)
+        self._first = np.pad(self._first, (0, added), constant_values=_NEVER)
+        np.minimum.at(self._first, batch.meter, batch.label)
+        self._counts = np.pad(self._counts, (0, added)) + np.bincount(batch.meter, minlength=len(self._first))
+
+    def _keep_as_evidence(self, batch: Batch) -> None:
+        """Every reading of the first meters met on a clock-change day. More would add only to the memory used."""
+        met = np.flatnonzero(np.bincount(batch.meter))
+        self._witnesses = np.union1d(self._witnesses, met[: _MOST_WITNESSES - len(self._witnesses)])
+        self._on_change_days.append(batch.where(np.isin(batch.meter, self._witnesses)))
 
     def decide(self) -> Timing:
         """An offset, an option or a statement decides; then evidence; and with none, UTC and starts."""
         basis, basis_because = self._basis()
         labels, labels_because = self._labels(basis)
-        return Timing(basis, basis_because, labels, labels_because, self._midnight_closes_day, self._zero_padded)
+        return Timing(basis, basis_because, labels, labels_because, self._midnight_closes_day)
 
     def _basis(self) -> tuple[TimeBasis, str]:
         layout = self.layout
         if layout.has_offsets:
             return TimeBasis.UTC, "each gives its offset"
         if layout.options.time_basis:
-            return layout.options.time_basis, "as you said"
+            return layout.options.time_basis, "you said so"
         if layout.stated_basis:
             return layout.stated_basis, "the file says so"
         votes = dict.fromkeys(TimeBasis, 0)
@@ -79,7 +93,9 @@ class Clues:
             votes = clock_changes.evidence(table, layout.by_period, layout.step)
         (likely, most), (_, fewest) = sorted(votes.items(), key=lambda vote: -vote[1])
         if not most:
-            return TimeBasis.UTC, "assumed, as nothing shows otherwise; if not, use --time-basis clock"
+            if layout.usual_basis:
+                return layout.usual_basis, "that is usual in this layout"
+            return TimeBasis.UTC, "nothing shows otherwise (if they are not, use --time-basis clock)"
         if fewest * 5 > most:
             raise BadFile(
                 layout.grid.name,
@@ -92,9 +108,9 @@ class Clues:
         if layout.by_period and not layout.headed_by_times:
             return Labels.START, "periods are numbered"
         if layout.options.labels:
-            return layout.options.labels, "as you said"
+            return layout.options.labels, "you said so"
         if layout.stated_labels:
-            return layout.stated_labels, "the headings show it"
+            return layout.stated_labels, "the file shows it"
         if self._midnight_closes_day:
             return Labels.END, "days end at 00:00"
         first = self._first[self._first != _NEVER]
@@ -108,16 +124,18 @@ class Clues:
             return Labels.END, f"days begin at 00:{layout.step:02}"
         if (minute == 0).any():
             return Labels.START, "days begin at 00:00"
-        return Labels.START, "assumed; if not, use --labels end"
+        return Labels.START, "nothing shows otherwise (if it is the end, use --labels end)"
 
 
 def _midnight_closes_day(batch: Batch, step: int) -> bool:
     """Whether the first meter's first day runs 00:30 to 23:30 and then 00:00 under the same date."""
-    opening = batch[:200_000]
+    opening = batch[:100_000]
     if not len(opening):
         return False
     label = opening.label[(opening.meter == opening.meter[0]) & (opening.channel == opening.channel[0])]
     midnights = np.flatnonzero(label % MINUTES_A_DAY == 0)
     if not len(midnights) or midnights[0] == 0:
         return False
-    return bool(label[midnights[0] - 1] - label[midnights[0]] == MINUTES_A_DAY - step)
+    # Three in a row, so that rows in no order do not show this by chance.
+    before = label[max(midnights[0] - 3, 0) : midnights[0]] - label[midnights[0]]
+    return before.tolist() == [MINUTES_A_DAY - n * step for n in (3, 2, 1)]

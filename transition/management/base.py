@@ -1,6 +1,7 @@
 """What Part4's commands share."""
 
 import sys
+import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
@@ -10,14 +11,31 @@ from django.db import OperationalError
 
 from customers.actors import COMMAND_LINE
 from customers.errors import Refusal
+from customers.files.cells import one_of
 from customers.files.export import Row, export
 from customers.files.problems import SHOWN, Findings
 from customers.imports import Import
 from customers.mpan import parse_mpan
-from customers.readings.options import Labels, Options, TimeBasis
+from customers.readings.options import Labels, Meaning, Options, TimeBasis
 from transition.project.database import prepare_database
 
 T = TypeVar("T")
+
+_parse_meaning = one_of({meaning: [meaning.value, meaning.label] for meaning in Meaning})
+
+
+class Progress:
+    """Says how far a long command has got, a line every few seconds. A quick one says nothing."""
+
+    SECONDS_APART = 3.0
+
+    def __init__(self, say: Callable[[str], None]) -> None:
+        self._say, self._last = say, time.monotonic()
+
+    def __call__(self, stage: str, fraction: float) -> None:
+        if time.monotonic() - self._last >= self.SECONDS_APART:
+            self._say(f"{stage}: {fraction:.0%}")
+            self._last = time.monotonic()
 
 
 class Part4Command(BaseCommand):
@@ -82,7 +100,7 @@ class ImportCommand(Part4Command):
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        job = Import(COMMAND_LINE, options["dry_run"], options["skip_bad_rows"])
+        job = Import(COMMAND_LINE, options["dry_run"], options["skip_bad_rows"], Findings(progress=Progress(self.note)))
         self.run(job, options)
         self.show(job.findings)
         self.stdout.write(job.summary)
@@ -105,6 +123,12 @@ def add_reading_arguments(parser: CommandParser) -> None:
     parser.add_argument(
         "--labels", choices=[end.value for end in Labels], help="Which end of its half hour a time names."
     )
+    parser.add_argument(
+        "--column",
+        action="append",
+        metavar="HEADING=MEANING",
+        help=f"Corrects what a column holds: {', '.join(Meaning)}. It can be repeated.",
+    )
 
 
 def reading_options(options: dict[str, Any]) -> Options:
@@ -112,4 +136,12 @@ def reading_options(options: dict[str, Any]) -> Options:
         parsed("--mpan", options["mpan"], parse_mpan),
         parsed("--time-basis", options["time_basis"], TimeBasis),
         parsed("--labels", options["labels"], Labels),
+        dict(filter(None, (parsed("--column", text, _correction) for text in options["column"] or []))),
     )
+
+
+def _correction(text: str) -> tuple[str, Meaning]:
+    heading, _, meaning = text.rpartition("=")
+    if not heading.strip():
+        raise ValueError("write it as HEADING=MEANING, such as Usage=active-import")
+    return heading.strip(), _parse_meaning(meaning)

@@ -1,40 +1,74 @@
 """Importing half-hourly readings. The figures that they change are left for the sweep to work out."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 from customers.bulk import batches
 from customers.files.source import Source
 from customers.imports import Import
 from customers.models import MeteringPoint, Role, Upload
 from customers.readings.options import Options
-from customers.readings.reader import read_readings
+from customers.readings.reader import check_corrections, read_readings
 from customers.readings.series import Series
+from customers.readings.staging import Staged, scratch_file
 from customers.readings.store import store
+from customers.readings.summary import PointSummary, summarise
 from transition.models import Case
 from transition.workflow.door import BATCH, lock_sites
 
+HALF_HOURS = "half hours read"
+ON_REGISTER = "points on the register"
+NOT_ON_REGISTER = "MPANs passed over, as they are not on the register"
+
 
 def import_readings(sources: Sequence[Source], options: Options, job: Import) -> None:
-    read = [(source, list(read_readings(source, options, job.findings))) for source in sources]
-    job.stop_if_bad()
-    with job.all_or_nothing():
-        for source, readings in read:
-            with job.recording(Upload.Kind.READINGS, source) as upload:
-                take_readings(readings, upload, job)
+    """Every file is read, checked and packed before the transaction begins, so that it is short."""
+    with scratch_file() as file:
+        with ThreadPoolExecutor(1) as thread:
+            thread.submit(lambda: [source.sha256 for source in sources])
+            read = [(source, Staged(file, read_readings(source, options, job.findings))) for source in sources]
+        check_corrections(options, job.findings)
+        job.stop_if_bad()
+        with job.all_or_nothing():
+            for source, staged in read:
+                with job.recording(Upload.Kind.READINGS, source) as upload:
+                    _save(staged, upload, job)
+
+
+def preview_readings(sources: Sequence[Source], options: Options, job: Import) -> list[PointSummary]:
+    """What an import would find. It writes nothing, and leaves bad rows in `job.findings` without raising."""
+    points = summarise(sources, options, job.findings)
+    for batch in batches(points, BATCH):
+        sites = _sites([point.mpan for point in batch], job)
+        job.counts[HALF_HOURS] += sum(point.half_hours for point in batch if point.mpan in sites)
+        job.counts[ON_REGISTER] += len(sites)
+        job.counts[NOT_ON_REGISTER] += len(batch) - len(sites)
+    return points
 
 
 def take_readings(readings: Iterable[tuple[str, Series]], upload: Upload, job: Import) -> None:
     """Call this inside `job.all_or_nothing()`."""
-    for batch in batches(readings, BATCH):
-        points: dict[str, Series] = {}
-        for mpan, series in batch:
-            points[mpan] = points[mpan].revised_by(series) if mpan in points else series
-        ours = [mpan for mpan in points if job.actor.holds(Role.OFFICER, mpan[:2])]
-        sites = dict(MeteringPoint.objects.filter(pk__in=ours).values_list("pk", "site"))
+    with scratch_file() as file:
+        _save(Staged(file, readings), upload, job)
+
+
+def _save(staged: Staged, upload: Upload, job: Import) -> None:
+    stage = f"Saving {upload.name}"
+    for number, mpans in enumerate(batches(staged.mpans, BATCH)):
+        job.findings.progress(stage, number * BATCH / len(staged.mpans))
+        sites = _sites(mpans, job)
         lock_sites(sites.values())
-        changed = store({mpan: points[mpan] for mpan in sites}, upload.pk)
+        readings = {mpan: staged.months(mpan) for mpan in sites}
+        changed = store(readings, upload.pk)
         Case.objects.filter(point__site__in={sites[mpan] for mpan in changed}).update(figures_on=None)
-        job.counts["half hours read"] += sum(points[mpan].half_hours for mpan in sites)
+        job.counts[HALF_HOURS] += sum(month.half_hours for months in readings.values() for month in months)
         job.counts["points changed"] += len(changed)
         job.counts["points as they were"] += len(sites) - len(changed)
-        job.counts["MPANs passed over, as they are not on the register"] += len(points) - len(sites)
+        job.counts[NOT_ON_REGISTER] += len(mpans) - len(sites)
+    job.findings.progress(stage, 1)
+
+
+def _sites(mpans: Collection[str], job: Import) -> dict[str, int]:
+    """The site of each that is on the register. To an officer, another distributor's points are not."""
+    ours = [mpan for mpan in mpans if job.actor.holds(Role.OFFICER, mpan[:2])]
+    return dict(MeteringPoint.objects.filter(pk__in=ours).values_list("pk", "site"))

@@ -17,6 +17,7 @@ from transition.workflow.dossier import Dossier, Run
 from transition.workflow.register_sites import Sites
 
 _BATCH = 900
+_SAVING = "Saving the register"
 
 
 @dataclass
@@ -38,6 +39,7 @@ def import_register(source: Source, job: Import) -> None:
 
 def take_register(records: Iterable[Record], job: Import) -> None:
     """Call this inside `job.all_or_nothing()`."""
+    job.findings.progress(_SAVING, 0)
     # Locking the distributors lets only one register in at a time.
     distributors = {d.pk: d for d in Distributor.objects.select_for_update(no_key=True)}
     good = register_checks.good_rows(records, distributors, job)
@@ -50,13 +52,15 @@ def take_register(records: Iterable[Record], job: Import) -> None:
     for row in rows:
         by_site.setdefault(row.point.site_id, []).append(row)
     run = Run(job.actor)
-    for ids in batches(sorted(by_site), _BATCH):
+    for number, ids in enumerate(batches(sorted(by_site), _BATCH)):
+        job.findings.progress(_SAVING, number * _BATCH / len(by_site))
         new = [Case.for_new(row.point) for pk in ids for row in by_site[pk] if row.is_new]
         with open_sites(ids, run, new=new) as dossiers:
             for dossier in dossiers:
                 _take_rows(dossier, by_site[dossier.site.pk], job)
                 if dossier.site.pk in sites.left:
                     dossier.site_has_changed()
+    job.findings.progress(_SAVING, 1)
 
 
 def _update(record: Record, sites: Sites, distributors: dict[str, Distributor]) -> Row:

@@ -21,6 +21,8 @@ class Layout(ABC):
     #: The length of a period, in minutes.
     step = 30
     stated_basis: TimeBasis | None = None
+    #: The basis to take when nothing states or shows one, where that is not UTC.
+    usual_basis: TimeBasis | None = None
     stated_labels: Labels | None = None
     #: Whether the times carry their own offsets, so that labels are already UTC.
     has_offsets = False
@@ -28,9 +30,14 @@ class Layout(ABC):
     def __init__(self, grid: Grid, options: Options, findings: Findings) -> None:
         self.grid, self.options, self.findings = grid, options, findings
         self.meters = Meters(grid.name, options.mpan)
-        #: Each column that is used, and what it is taken to hold.
+        #: What each column is taken to hold.
         self.columns: dict[str, str] = {}
+        #: How many readings a later row has replaced.
+        self.revised = 0
 
     @abstractmethod
     def batches(self) -> Iterator[Batch]:
         """The readings. Bad rows go to `findings`."""
+
+    def check_revision(self, earlier: int, later: int) -> None:  # noqa: B027
+        """These rows give one half hour two values. Raises BadFile if they measure different things."""

@@ -1,7 +1,7 @@
 """Turning a frame of text into arrays, with no Python loop for each reading."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -10,11 +10,18 @@ from numpy.typing import NDArray
 from customers.files.cells import Decimals, is_blank, parse_number, tidy
 from customers.files.grid import Grid
 from customers.files.problems import KEPT, Findings
+from customers.readings.layouts.lookup import Lookup
 from customers.readings.series import MISSING, MOST_WH
 from customers.words import quoted
 
 Mask = NDArray[np.bool_]
-_JOIN = "\x1f"
+
+
+class Faults(NamedTuple):
+    """The rows whose cells could not be read, and the cause for a row's position."""
+
+    mask: Mask
+    cause: Callable[[int], str]
 
 
 class Frame:
@@ -27,36 +34,48 @@ class Frame:
         self.row = np.arange(first_row, first_row + cells.height, dtype=np.int32)
         self.live: Mask = np.ones(cells.height, np.bool_)
 
+    def __len__(self) -> int:
+        return self.cells.height
+
     def column(self, index: int) -> pl.Series:
         return self.cells.to_series(index)
 
     def texts(self, position: int) -> list[str]:
         return [tidy(cell or "") for cell in self.cells.row(position)]
 
-    def lookup(self, columns: Sequence[int], parse: Callable[..., Any], unknown: Any) -> tuple[NDArray[Any], "Faults"]:
-        """Parse each distinct value of some columns once. Where `parse` raises, the result is `unknown`."""
-        texts = [self.column(index).fill_null("") for index in columns]
-        joined = texts[0] if len(texts) == 1 else pl.select(pl.concat_str(texts, separator=_JOIN)).to_series()
-        distinct = joined.unique(maintain_order=True)
-        codes = joined.cast(pl.Enum(distinct)).to_physical().to_numpy()
-        values, causes = [], {}
-        for code, text in enumerate(distinct.to_list()):
-            try:
-                values.append(parse(*map(tidy, text.split(_JOIN, len(columns) - 1))))
-            except ValueError as error:
-                values.append(unknown)
-                causes[code] = str(error)
-        table = np.array(values, np.asarray(unknown).dtype)
-        return table.take(codes, axis=0), Faults(columns[0], codes, causes)
+    def empty_rows(self) -> Mask:
+        return self.cells.select(pl.all_horizontal(pl.all().is_null())).to_series().to_numpy()
 
-    def read(self, columns: Sequence[int], parse: Callable[..., Any], unknown: Any) -> NDArray[Any]:
-        values, faults = self.lookup(columns, parse, unknown)
-        self.report(faults)
+    def look_up(
+        self, columns: Sequence[int], lookup: Lookup, among: Mask | None = None
+    ) -> tuple[NDArray[Any], Faults | None]:
+        """The value of each live row, or of each that is also in `among`. The others' is `unknown`."""
+        rows = self.live.copy() if among is None else self.live & among
+        if not rows.any():
+            return np.full((len(self), *lookup.unknown.shape), lookup.unknown), None
+        everything = rows.all()
+        codes, lengths = lookup.codes([self.column(i) if everything else self.column(i).filter(rows) for i in columns])
+
+        def for_each_row(values: NDArray[Any], otherwise: Any) -> NDArray[Any]:
+            values = values if lengths is None else values.repeat(lengths, axis=0)
+            if everything:
+                return values
+            spread = np.full((len(self), *values.shape[1:]), otherwise, values.dtype)
+            spread[rows] = values
+            return spread
+
+        values = for_each_row(lookup.values.take(codes, axis=0), lookup.unknown)
+        if not lookup.causes or not (failed := lookup.failed.take(codes)).any():
+            return values, None
+        code = for_each_row(codes, 0)
+        return values, Faults(for_each_row(failed, False), lambda at: lookup.causes[int(code[at])])
+
+    def read(self, columns: Sequence[int], lookup: Lookup, among: Mask | None = None) -> NDArray[Any]:
+        """As `look_up`, with the faults reported."""
+        values, faults = self.look_up(columns, lookup, among)
+        if faults:
+            self.fail(faults.mask, columns[0], faults.cause)
         return values
-
-    def report(self, faults: "Faults") -> None:
-        if faults.causes:
-            self.fail(faults.mask, faults.column, lambda at: faults.causes[int(faults.codes[at])])
 
     def fail(self, mask: Mask, column: int | None, cause: Callable[[int], str]) -> None:
         positions = np.flatnonzero(mask & self.live)
@@ -67,51 +86,59 @@ class Frame:
         self.findings.unlisted += len(positions[room:])
         self.live[positions] = False
 
-    def watt_hours(self, index: int, wh_each: float | NDArray[Any], wanted: Mask | None = None) -> NDArray[np.int32]:
-        """A column of readings, to the nearest Wh, with MISSING for a blank."""
+    def refuse_cells_in(self, index: int, cause: str, among: Mask | None = None) -> None:
+        column = self.column(index)
+        if column.null_count() < len(column):
+            filled = (column.str.strip_chars().fill_null("") != "").to_numpy()
+            self.fail(filled if among is None else filled & among, None, lambda _: cause)
+
+    def watt_hours(self, index: int, wh_each: float | NDArray[Any], wanted: Mask) -> NDArray[np.int32]:
+        """A column of readings, to the nearest Wh. A blank, a fault or a row that is not wanted is MISSING."""
         column = self.column(index)
         if column.null_count() == len(column):
             return np.full(len(column), MISSING, np.int32)
-        numbers = self._numbers(index, wanted)
-        wh = np.rint(numbers * wh_each)
-        faulty = (wh < 0) | (wh > MOST_WH)
-        if faulty.any():
-            self.fail(faulty if wanted is None else faulty & wanted, index, lambda at: _fault(column[at], wh[at]))
-        return np.where(faulty | np.isnan(wh), MISSING, wh).astype(np.int32)
+        with np.errstate(all="ignore"):
+            wh = np.rint(self._numbers(index, wanted) * wh_each)
+        good = (wh >= 0) & (wh <= MOST_WH) & wanted
+        if not good.all():
+            self.fail(~good & ~np.isnan(wh) & wanted, index, lambda at: _fault(column[at], wh[at]))
+            wh[~good] = MISSING
+        return wh.astype(np.int32)
 
-    def _numbers(self, index: int, wanted: Mask | None) -> NDArray[np.float64]:
+    def _numbers(self, index: int, wanted: Mask) -> NDArray[np.float64]:
         column, decimals = self.column(index), self.grid.decimals
+        plain = column
         if decimals is Decimals.COMMA:
             plain = column.str.replace(".", "?", literal=True).str.replace(",", ".", literal=True)
-        else:
-            plain = column
         numbers = plain.cast(pl.Float64, strict=False)
-        found: NDArray[np.float64] = numbers.to_numpy(writable=True)
+        found: NDArray[np.float64] = numbers.to_numpy()
         if numbers.null_count() == column.null_count():
             return found
-        odd = (numbers.is_null() & column.is_not_null()).to_numpy() & self.live
-        if wanted is not None:
-            odd &= wanted
-        if odd.any():
-            rest = Frame(self.cells.select(self.cells.columns[index]).filter(odd), 0, self.grid, [], self.findings)
-            found[odd], faults = rest.lookup(
-                [0], lambda cell: np.nan if is_blank(cell) else float(parse_number(cell, decimals)), np.nan
-            )
-            codes = np.full(len(column), -1)
-            codes[odd] = faults.codes
-            self.report(Faults(index, codes, faults.causes))
-        return found
+        odd = (numbers.is_null() & column.is_not_null()).to_numpy() & wanted & self.live
+        if not odd.any():
+            return found
+        found = found.copy()
+        found[odd] = plain.filter(odd).str.strip_chars().cast(pl.Float64, strict=False).to_numpy()
+        odd &= np.isnan(found)
+        typed = Lookup(lambda cell: np.nan if is_blank(cell) else float(parse_number(cell, decimals)), np.nan)
+        return np.where(odd, self.read([index], typed, odd), found)
 
 
-class Faults:
-    """The distinct values in a column that could not be read, and the rows that hold them."""
+def frames(grid: Grid, width: int, skip: int, headings: Sequence[str], findings: Findings) -> Iterator[Frame]:
+    """The rows of a table that follow its first `skip`."""
+    first_row = 1
+    for cells in grid.frames(width):
+        skipped = max(skip + 1 - first_row, 0)
+        if skipped < cells.height:
+            yield Frame(cells.slice(skipped), first_row + skipped, grid, headings, findings)
+        first_row += cells.height
 
-    def __init__(self, column: int, codes: NDArray[Any], causes: dict[int, str]) -> None:
-        self.column, self.codes, self.causes = column, codes, causes
 
-    @property
-    def mask(self) -> Mask:
-        return np.isin(self.codes, list(self.causes))
+def carried_down(values: NDArray[Any], at: Mask, before: Any) -> NDArray[Any]:
+    """For each row, the value of the latest row marked in `at`, or else `before`."""
+    starts = np.flatnonzero(at)
+    runs = np.concatenate([np.array([before], values.dtype), values[starts]])
+    return runs.repeat(np.diff(starts, prepend=0, append=len(at)))
 
 
 def _fault(cell: str, wh: float) -> str:

@@ -8,44 +8,54 @@ from numpy.typing import NDArray
 
 from customers.files.cells import key
 from customers.files.dates import Time, parse_stamp, parse_time
-from customers.files.grid import Grid
-from customers.files.problems import BadFile, Findings, NotRecognised
+from customers.files.grid import HEAD_ROWS, Grid
+from customers.files.problems import NOT_USED, Findings, NotRecognised
 from customers.readings.batch import MINUTES_A_DAY, PERIOD_SPAN, Batch
 from customers.readings.layouts import vocabulary
 from customers.readings.layouts.frame import Frame
-from customers.readings.layouts.tabular import CUMULATIVE, Tabular, is_date, is_number, parses
+from customers.readings.layouts.sample import Sample, is_date, parses
+from customers.readings.layouts.tabular import Tabular
+from customers.readings.layouts.value_columns import find_value_columns
 from customers.readings.layouts.vocabulary import UNWANTED, Quality
-from customers.readings.options import Labels, Options
-from customers.readings.series import MISSING, Channel
+from customers.readings.meters import NOBODY
+from customers.readings.options import Labels, Meaning, Options
+from customers.readings.series import MISSING
 from customers.readings.slots import day_number
-from customers.words import quoted, series
+from customers.words import quoted
 
-_PERIOD = re.compile(r"(settlement|hh)?(period|sp|hh|halfhour|interval|slot)(no|number|id|index)?")
-_VALUE_WORDS = {"value", "values", "val", "reading", "read", "quantity", "volume", "amount", "demand"}
+_PERIOD = re.compile(
+    r"(settlement|sett|hh|utc|time|read|reading)*(period|sp|hh|halfhour|interval|slot)(no|num|number|id|index)?"
+)
 _RANGE = re.compile(r"(\d\d?:\d\d) ?(?:-|to|\u2013) ?\d\d?:\d\d")
 
 
 class HalfHourRows(Tabular):
     description = "a row for each half hour"
 
-    def __init__(self, grid: Grid, options: Options, findings: Findings, start: int, headings: list[str]) -> None:
-        super().__init__(grid, options, findings, start, headings)
+    def __init__(self, grid: Grid, options: Options, findings: Findings, sample: Sample) -> None:
+        super().__init__(grid, options, findings, sample)
         self._find_times()
-        self.find_row_columns(range(len(headings)))
-        self.value_columns = self._find_values()
+        everything = range(len(self.headings))
+        self.find_row_columns(everything)
+        free = [index for index in everything if index not in {*self.when_columns, *self.row_columns.taken}]
+        self.values = find_value_columns(grid.name, sample, free, self.row_columns, self.titled_measure)
+        self.use(self.row_columns.flags, NOT_USED)
+        for column in self.values:
+            self.use([column.at], self.meaning_of(column.measure))
+            self.use([column.flag], Meaning.QUALITY_FLAG.label)
 
     def _find_times(self) -> None:
-        everything = range(len(self.headings))
-        dates = self._starts_first(self.date_columns(everything))
+        everything = self.sample.said_to_be(None, range(len(self.headings)))
+        dates = self._starts_first(self.sample.date_columns(everything))
         if not dates:
             raise NotRecognised(self.grid.name, "it has no column of dates")
         rest = [index for index in everything if index not in dates]
         stamps = [index for index in dates if len({time.minutes for time in self._times(index)}) > 1]
-        times = self._starts_first([index for index in rest if self._holds_times(index)])
-        periods = [index for index in rest if _PERIOD.fullmatch(key(self.headings[index]))]
+        periods = [index for index in rest if self._holds_periods(index)]
+        times = self._starts_first([index for index in rest if index not in periods and self._holds_times(index)])
         if stamps or not (times or periods):
             self.when_columns = (stamps or dates)[:1]
-            if not self._times(self.when_columns[0]) and self.mostly(self.when_columns[0], is_date):
+            if not self._times(self.when_columns[0]) and self._has_many_days(self.when_columns[0]):
                 raise NotRecognised(self.grid.name, "it has dates but no times, so it is not half-hourly data")
         else:
             self.when_columns = [dates[0], (times or periods)[0]]
@@ -53,10 +63,17 @@ class HalfHourRows(Tabular):
         if not self.by_period:
             self._examine_times()
 
+    def _has_many_days(self, index: int) -> bool:
+        """Or one day only, unless so many points share it that the opening rows might all be midnight's."""
+        one_day = len(set(self.sample.cells(index))) == 1 and len(self.grid.head) == HEAD_ROWS
+        return self.sample.mostly(index, is_date) and not one_day
+
     def _examine_times(self) -> None:
         last = self.when_columns[-1]
         self.stated_labels = (
-            Labels.START if self.mostly(last, _RANGE.fullmatch) else vocabulary.stated_labels(self.headings[last])
+            Labels.START
+            if self.sample.mostly(last, _RANGE.fullmatch)
+            else vocabulary.stated_labels(self.headings[last])
         )
         seen = self._times(last)
         self.has_offsets = 2 * sum(time.offset is not None for time in seen) > len(seen)
@@ -77,64 +94,27 @@ class HalfHourRows(Tabular):
             ),
         )
 
+    def _holds_periods(self, index: int) -> bool:
+        heading, cells = key(self.headings[index]), set(self.sample.cells(index))
+        numbers = {int(cell) for cell in cells if re.fullmatch(r"[0-9]{1,4}", cell)}
+        if _PERIOD.fullmatch(heading):
+            is_a_length = numbers == {30} and len(self.sample.rows) > 1 and len(cells) == 1
+            return not is_a_length and not self._holds_times(index)
+        return "time" in heading and bool(numbers - {0, 30}) and max(numbers) <= 50
+
     def _holds_times(self, index: int) -> bool:
-        named = "time" in self.headings[index].lower()
-        return self.mostly(index, lambda cell: (named or ":" in cell) and parses(_time, cell))
+        """Bare numbers such as 30 and 100 count only under a heading that says so."""
+        named = "time" in self.headings[index].lower() and not _PERIOD.fullmatch(key(self.headings[index]))
+        return self.sample.mostly(index, lambda cell: (named or ":" in cell) and parses(_time, cell))
 
     def _times(self, index: int) -> list[Time]:
         found = []
-        for cell in self.cells(index):
+        for cell in self.sample.cells(index):
             if is_date(cell):
                 found.append(parse_stamp(cell, month_first=not parses(parse_stamp, cell))[1])
             elif parses(_time, cell):
                 found.append(_time(cell))
         return [time for time in found if time]
-
-    def _find_values(self) -> dict[int, int | None]:
-        """Each column of readings, with the column of its flags."""
-        taken = {self.mpan_column, self.serial_column, self.flag_column, *self.when_columns, *self.kind_columns}
-        free = [i for i, heading in enumerate(self.headings) if i not in taken and heading]
-        flags = [i for i in free if self._holds_flags(i)]
-        free = [i for i in free if i not in flags]
-        numeric = [i for i in free if self.mostly(i, is_number) or not self.cells(i)]
-        found = self._named_values(numeric) or self._named_values(free)
-        if not found:
-            if any(vocabulary.says_cumulative(self.headings[i]) for i in numeric):
-                raise BadFile(self.grid.name, CUMULATIVE)
-            raise NotRecognised(self.grid.name, "it has no column of import readings, such as one headed kWh")
-        for index in found:
-            self.use([index], "Readings")
-        if not flags or self.flag_column is None:
-            return dict.fromkeys(found, self.flag_column)
-        flags.append(self.flag_column)
-        return {index: index + 1 if index + 1 in flags else self.flag_column for index in found}
-
-    def _named_values(self, among: list[int]) -> list[int]:
-        by_channel: dict[int, list[int]] = {}
-        generic = []
-        for index in among:
-            heading = self.headings[index]
-            found = vocabulary.quantity(heading)
-            if vocabulary.says_cumulative(heading) or (found and found.channel == UNWANTED):
-                continue
-            if found:
-                by_channel.setdefault(found.channel, []).append(index)
-            elif vocabulary.words(heading) & _VALUE_WORDS:
-                generic.append(index)
-        if generic:
-            by_channel.setdefault(Channel.ACTIVE_IMPORT, generic)
-        return sorted(self._only(indexes) for indexes in by_channel.values())
-
-    def _only(self, rivals: list[int]) -> int:
-        def lesser(index: int) -> bool:
-            found = vocabulary.quantity(self.headings[index])
-            return bool(found and found.is_power) or "total" in self.headings[index].lower()
-
-        best = [index for index in rivals if not lesser(index)] or rivals
-        if len(best) > 1:
-            names = series(quoted(self.headings[index]) for index in best)
-            raise BadFile(self.grid.name, f"the columns {names} measure the same thing; keep only one")
-        return best[0]
 
     def _label(self, *cells: str) -> int:
         if not cells[0]:
@@ -159,19 +139,26 @@ class HalfHourRows(Tabular):
             raise ValueError("some of the file's times give a UTC offset and others do not")
         return day_number(day) * MINUTES_A_DAY + minutes - (offset or 0)
 
-    def _readings(self, frame: Frame, meter: NDArray[np.int32], label: NDArray[np.int32]) -> Batch:
+    def _readings(self, frame: Frame, label: NDArray[np.int32], titles: dict[int, str]) -> Batch:
+        of_rows = None if self.values[0].mpan else self.meters_of(frame, titles)
         parts = []
-        for index, flag_column in self.value_columns.items():
-            channel, wh_each = self.quantities(frame, self.headings[index])
-            wh = frame.watt_hours(index, wh_each, channel != UNWANTED)
-            quality = self.qualities(frame, flag_column)
+        for column in self.values:
+            meter = np.full(len(frame), self.meter_named(column.mpan), np.int32) if of_rows is None else of_rows
+            channel, wh_each = self.quantities(frame, column.measure)
+            wanted = (channel != UNWANTED) & (meter != NOBODY) & (label >= 0)
+            wh = frame.watt_hours(column.at, wh_each, wanted)
+            quality = self.qualities(frame, column.flag, wanted)
             wh[quality == Quality.ABSENT] = MISSING
-            parts.append(Batch(meter, label, channel, wh, quality == Quality.ESTIMATED, frame.row))
-        for part in parts:
+            parts.append((Batch(meter, label, channel, wh, quality == Quality.ESTIMATED, frame.row), wanted))
+        for part, _ in parts:
             # A bad row still shows where its series begins, so its time is kept.
             part.wh[~frame.live] = MISSING
-        return Batch.joined([p.where((meter >= 0) & (label >= 0) & (p.channel != UNWANTED)) for p in parts])
+        return Batch.joined([part.where(wanted) for part, wanted in parts])
 
 
 def _time(cell: str) -> Time:
-    return parse_time(match[1] if (match := _RANGE.fullmatch(cell)) else cell)
+    if match := _RANGE.fullmatch(cell):
+        return parse_time(match[1])
+    # A spreadsheet dates a bare time from the day before its calendar begins.
+    cell = re.sub(r"^(?:1899-12-3[01]|3[01]/12/1899|0[01]/01/1900|1900-01-01)[T ]", "", cell)
+    return parse_time(cell.zfill(4) if cell.isdigit() else cell)

@@ -52,7 +52,8 @@ def find_blocks(headings: list[str]) -> list[Block]:
 def _split(heading: str) -> tuple[str, int, bool] | None:
     if match := _TIME.search(heading):
         hour = int(match[1]) % 12 + (12 if match[3].lower() == "p" else 0) if match[3] else int(match[1])
-        mark, timed = hour * 60 + int(match[2]), True
+        # Some head the last period 23:59.
+        mark, timed = hour * 60 + int(match[2]) + (match[2] in ("29", "59")), True
     elif match := _NUMBER.search(heading):
         mark, timed = int(match[0]), False
     else:
@@ -62,7 +63,7 @@ def _split(heading: str) -> tuple[str, int, bool] | None:
 
 def _ordered(block: Block) -> Block:
     if not block.timed and max(block.marks) > 200:
-        block.marks, block.timed = [mark // 100 * 60 + mark % 100 for mark in block.marks], True
+        block.marks, block.timed = [m // 100 * 60 + m % 100 + (m == 2359) for m in block.marks], True
     if sum(b < a for a, b in pairwise(block.marks)) > len(block.marks) - 4:
         block.columns.reverse()
         block.marks.reverse()

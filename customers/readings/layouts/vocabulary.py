@@ -5,25 +5,29 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from customers.files.cells import is_blank, key, parse_yes_no
-from customers.readings.options import Labels, TimeBasis
+from customers.readings.options import Labels, Meaning, TimeBasis
 from customers.readings.series import Channel
 from customers.words import quoted
 
 #: Stands for a channel that is recognised and not wanted, such as active export.
 UNWANTED = -1
+CUMULATIVE = "it holds cumulative register readings; export the consumption in each half hour instead"
 
 _REACTIVE = {"reactive", "react", "kvarh", "kvar", "varh", "mvarh", "ri", "re", "lag", "lagging", "lead", "leading"}
+_REACTIVE |= {"kvrh", "mvar", "inductive", "capacitive"}
 _OUTWARD = {"export", "exported", "exports", "exp", "ae", "re", "lead", "leading", "generation", "generated"}
+_OUTWARD |= {"production", "produced", "capacitive"}
 _ACTIVE = {"active", "ai", "import", "imported", "imp", "consumption", "consumed", "usage", "energy", "electricity"}
 _OTHER = {"kva", "kvah", "apparent", "pf", "factor", "cost", "price", "rate", "gbp", "co2", "carbon", "gas", "m3"}
-_OTHER |= {"water", "temperature", "temp", "volts", "voltage", "amps", "net"}
+_OTHER |= {"water", "temperature", "temp", "volts", "voltage", "amps", "net", "charge", "pence", "emissions", "kg"}
 _CUMULATIVE = {"cumulative", "register", "index", "accumulated"}
 #: Wh in one of each unit. A power is the mean over its period, so it gives Wh for each hour.
 _ENERGY = {"wh": 1, "varh": 1, "kwh": 1000, "kvarh": 1000, "mwh": 1_000_000, "mvarh": 1_000_000}
-_POWER = {"kw": 1000, "kvar": 1000, "mw": 1_000_000}
+_POWER = {"watts": 1, "kw": 1000, "kvar": 1000, "mw": 1_000_000, "mvar": 1_000_000}
 
 _MPAN_NAMES = {"mpr", "mpxn", "mprn", "msid", "meterpoint", "meteringpoint", "supplynumber", "core"}
 _SERIAL_NAMES = {"msn", "serial", "serialnumber", "meterid", "meterserial", "meterserialnumber", "meterserialno"}
+_SERIAL_NAMES |= {"serialno", "meternumber", "meterno"}
 _FLAG_WORDS = {"status", "quality", "flag", "flags", "est", "estimated", "estimate", "actual", "indicator"}
 _KIND_WORDS = {"channel", "type", "unit", "units", "uom", "mq", "measurement", "direction", "quantity", "data"}
 _KIND_WORDS |= {"measure", "utility", "fuel", "register", "flow", "parameter", "metric", "variable"}
@@ -43,9 +47,11 @@ class Quality(IntEnum):
 
 
 def words(text: str) -> set[str]:
+    text = re.sub(r"[(\[]W[)\]]|^W$", " watts ", text).replace("\u00a3", " gbp ")
     text = re.sub(r"(?i)k[ _]?(w|var|va)[ _]?hr?s?(?![a-z])", lambda m: f" k{m[1].lower()}h ", text)
     text = re.sub(r"kWh|kVArh|kVAr|kVAh|kVA|kW|MWh|MVArh|VArh", lambda m: f" {m[0].lower()} ", text)
-    text = re.sub(r"(?i)(reactive|active|import|export)(?!ed|s\b)", r" \1 ", text)
+    text = re.sub(r"(?i)k(wh|varh)", lambda m: f" {m[0].lower()} ", text)
+    text = re.sub(r"(?i)(reactive|active|import|export|consumption)(?!ed|s\b)", r" \1 ", text)
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()
     return set(re.findall(r"co2|m3|[a-z]+", spaced))
 
@@ -68,8 +74,33 @@ def quantity(text: str) -> Quantity | None:
     return Quantity(channel, wh_each, bool(power and not energy), "cumulative" in found)
 
 
+def has_unit(text: str) -> bool:
+    return bool(words(text) & {*_ENERGY, *_POWER})
+
+
+def is_two_faced(text: str) -> bool:
+    """Whether it offers a choice, as "kWh/kVArh" does, and so says nothing of any one value."""
+    found = words(text)
+    return {"kwh", "kvarh"} <= found or {"import", "export"} <= found or {"active", "reactive"} <= found
+
+
+def restated(heading: str, meaning: Meaning) -> str:
+    """Words for the channel that a person says a column holds, in the unit that its heading gives."""
+    found = words(heading)
+    energy, power = sorted(found & set(_ENERGY)), sorted(found & set(_POWER))
+    units = _ENERGY if energy else _POWER
+    size = units[(energy or power)[0]] if energy or power else None
+    return f"{meaning.label} {next((unit for unit in units if units[unit] == size), '')}"
+
+
 def says_cumulative(heading: str) -> bool:
     return bool(words(heading) & _CUMULATIVE)
+
+
+def flag_question(heading: str) -> str:
+    """What a yes in this column of flags would say: "estimated", "actual" or nothing."""
+    asked = words(heading) & {"est", "estimated", "estimate", "actual"}
+    return "" if len(asked) != 1 else "actual" if "actual" in asked else "estimated"
 
 
 def quality(cell: str, heading: str = "") -> Quality:
@@ -77,12 +108,11 @@ def quality(cell: str, heading: str = "") -> Quality:
     flag = key(cell)
     if is_blank(cell):
         return Quality.ACTUAL
-    asked = words(heading) & {"est", "estimated", "estimate", "actual"}
-    if len(asked) == 1 and flag in {"y", "n", "yes", "no", "true", "false", "0", "1"}:
-        return Quality(parse_yes_no(cell) != ("actual" in asked))
+    if flag in {"y", "n", "yes", "no", "true", "false", "0", "1"} and (asked := flag_question(heading)):
+        return Quality(parse_yes_no(cell) != (asked == "actual"))
     if re.fullmatch(r"a[a-z0-9]{0,3}|actual.*|valid|validated|ok|good|measured|metered|real|normal", flag):
         return Quality.ACTUAL
-    if re.fullmatch(r"(e(?!rr)|ze)[a-z0-9]{0,3}|s|c|(estimat|substitut|interpolat|calculat|deriv|default).*", flag):
+    if re.fullmatch(r"(e(?!rr|xp)|ze)[a-z0-9]{0,3}|s|c|(estimat|substitut|interpolat|calculat|deriv|default).*", flag):
         return Quality.ESTIMATED
     if flag in {"m", "missing", "nodata", "noread"}:
         return Quality.ABSENT

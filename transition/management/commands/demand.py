@@ -1,13 +1,15 @@
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from typing import Any
 
 from django.core.management.base import CommandParser
 
 from customers.files.problems import Findings
 from customers.files.source import Source
-from customers.readings.summary import PointSummary, summarise
+from customers.readings.summary import summarise
 from customers.words import moment
-from transition.management.base import Part4Command, add_reading_arguments, reading_options
+from transition.management.base import Part4Command, Progress, add_reading_arguments, reading_options
+
+FIELDS = ("mpan", "half_hours", "kwh", "peak_kva", "peak_at")
 
 
 class Command(Part4Command):
@@ -23,13 +25,13 @@ class Command(Part4Command):
         parser.add_argument("--dry-run", action="store_true", help="Has no effect, as nothing is ever saved.")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        findings = Findings()
+        findings = Findings(progress=Progress(self.note))
         points = summarise([Source.at(path) for path in options["files"]], reading_options(options), findings)
         if not options["skip_bad_rows"]:
             findings.refuse_if_bad()
         self.show(findings)
         if options["format"] != "table":
-            self.put([field.name for field in fields(PointSummary)], list(map(asdict, points)), options["format"])
+            self.put(FIELDS, list(map(asdict, points)), options["format"])
             return
         self.stdout.write(f"{'MPAN':<13}  {'Half hours':>10}  {'kWh':>15}  {'Peak kVA':>9}  Peak began (UK time)")
         for point in points:

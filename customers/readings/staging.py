@@ -1,0 +1,46 @@
+"""Readings that have been read and packed, waiting to be saved or summarised."""
+
+import pickle
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from tempfile import SpooledTemporaryFile, gettempdir
+from typing import IO
+
+from customers.errors import Refusal
+from customers.readings.months import Month, merged, months_of
+from customers.readings.series import Series
+
+_IN_MEMORY_BYTES = 64 * 2**20
+
+
+@contextmanager
+def scratch_file(in_memory: int = _IN_MEMORY_BYTES) -> Iterator[IO[bytes]]:
+    """It has no name on disk, so it goes with the process even if that is killed."""
+    with SpooledTemporaryFile(in_memory) as file:
+        try:
+            yield file
+        except OSError as error:
+            raise Refusal(
+                f"A file could not be read, or a working copy kept in {gettempdir()} ({error.strerror}). "
+                "Nothing was changed."
+            ) from None
+
+
+class Staged:
+    """Several can share one scratch file, so long as all are filled before any is read."""
+
+    def __init__(self, file: IO[bytes], readings: Iterable[tuple[str, Series]]) -> None:
+        self._file = file
+        self._places: dict[str, list[int]] = {}
+        for mpan, series in readings:
+            self._places.setdefault(mpan, []).append(file.tell())
+            pickle.dump(months_of(series), file)
+        self.mpans = sorted(self._places)
+
+    def months(self, mpan: str) -> list[Month]:
+        return merged(month for place in self._places[mpan] for month in self._load(place))
+
+    def _load(self, place: int) -> list[Month]:
+        self._file.seek(place)
+        months: list[Month] = pickle.load(self._file)
+        return months
