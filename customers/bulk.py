@@ -1,19 +1,22 @@
 """Reading and writing many rows at once.
 
 `bulk_create` spends far longer compiling each value than the database spends storing it, so these
-write through `executemany`.
+write through `executemany` or, for many rows on PostgreSQL, through `COPY`.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import date
 from functools import partial
 from itertools import islice
+from operator import attrgetter
 from typing import Any, TypeVar
 
-from django.db import DEFAULT_DB_ALIAS, connections, models
+from django.db import DEFAULT_DB_ALIAS, connections, models, transaction
 
 T = TypeVar("T")
 
-_STORED_AS_THEY_ARE = (str, int, bool, float, bytes, type(None))
+_STORED_AS_THEY_ARE = frozenset({str, int, bool, float, bytes, type(None)})
+_WORTH_COPYING = 200
 
 
 def batches(items: Iterable[T], size: int) -> Iterator[list[T]]:
@@ -38,25 +41,48 @@ def _write(rows: Sequence[models.Model], key: Sequence[str]) -> None:
     connection, meta = connections[DEFAULT_DB_ALIAS], rows[0]._meta
     fields = [f for f in meta.concrete_fields if f is not meta.auto_field or f.name in key]
     quoted = {f.name: connection.ops.quote_name(f.column or "") for f in fields}
-    sql = f"INSERT INTO {meta.db_table} ({', '.join(quoted.values())}) VALUES ({', '.join(['%s'] * len(fields))})"
+    names, conflict = ", ".join(quoted.values()), ""
     if key:
         updates = ", ".join(f"{column} = excluded.{column}" for name, column in quoted.items() if name not in key)
-        sql += f" ON CONFLICT ({', '.join(quoted[name] for name in key)}) DO UPDATE SET {updates}"
+        conflict = f"ON CONFLICT ({', '.join(quoted[name] for name in key)}) DO UPDATE SET {updates}"
+        # One statement may not change a row twice.
+        identity = attrgetter(*(f.attname for f in fields if f.name in key))
+        rows = list({identity(row): row for row in rows}.values())
     columns = [
         _column([row.__dict__[f.attname] for row in rows], partial(f.get_db_prep_save, connection=connection), f)
         for f in fields
     ]
+    table, values = meta.db_table, list(zip(*columns, strict=True))
     with connection.cursor() as cursor:
-        cursor.executemany(sql, list(zip(*columns, strict=True)))
+        if connection.vendor != "postgresql" or len(rows) < _WORTH_COPYING:
+            marks = ", ".join(["%s"] * len(fields))
+            cursor.executemany(f"INSERT INTO {table} ({names}) VALUES ({marks}) {conflict}", values)
+        elif not key:
+            _copy(cursor, f"{table} ({names})", values)
+        else:
+            with transaction.atomic(savepoint=False):
+                cursor.execute(f"CREATE TEMPORARY TABLE incoming AS SELECT {names} FROM {table} WITH NO DATA")
+                _copy(cursor, "incoming", values)
+                cursor.execute(f"INSERT INTO {table} ({names}) SELECT * FROM incoming {conflict}; DROP TABLE incoming")
+
+
+def _copy(cursor: Any, into: str, values: Iterable[Sequence[Any]]) -> None:
+    with cursor.db.wrap_database_errors, cursor.copy(f"COPY {into} FROM STDIN") as copy:
+        for row in values:
+            copy.write_row(row)
 
 
 def _column(values: list[Any], prepare: Callable[[Any], Any], field: "models.Field[Any, Any]") -> list[Any]:
-    plain = () if isinstance(field, models.JSONField) else _STORED_AS_THEY_ARE
-    prepared, last, last_prepared = [], None, None
-    for value in values:
-        if type(value) not in plain:
-            if value is not last:
-                last, last_prepared = value, prepare(value)
-            value = last_prepared
-        prepared.append(value)
-    return prepared
+    """Each distinct value is prepared once."""
+    plain = frozenset() if isinstance(field, models.JSONField) else _STORED_AS_THEY_ARE
+    if plain.issuperset(map(type, values)):
+        return values
+    prepared: dict[object, Any] = {}
+
+    def once(value: Any) -> Any:
+        mark = value if type(value) is date else repr(value) if type(value) is list else (id(value),)
+        if mark not in prepared:
+            prepared[mark] = prepare(value)
+        return prepared[mark]
+
+    return [value if type(value) in plain else once(value) for value in values]

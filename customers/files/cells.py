@@ -96,7 +96,10 @@ def text_of(most: int) -> Callable[[str], str]:
     """A parser for one line of text. Line breaks, as in an address, become commas."""
 
     def parse(cell: str) -> str:
-        line = ", ".join(" ".join(part.split()).rstrip(",") for part in cell.splitlines() if part.strip())
+        if cell.isprintable():
+            line = " ".join(cell.split()).rstrip(",")
+        else:
+            line = ", ".join(" ".join(part.split()).rstrip(",") for part in cell.splitlines() if part.strip())
         if len(line) > most:
             raise ValueError(f"it has {len(line):,} characters, and the most allowed is {most}")
         return line

@@ -1,11 +1,12 @@
 """Tables with a row for each Metering Point, read into typed values."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from difflib import get_close_matches
+from functools import lru_cache, partial
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -17,6 +18,7 @@ from customers.files.problems import NOT_USED, BadFile, Findings, NotRecognised,
 from customers.files.source import Source
 from customers.words import number, quoted, series
 
+_SUMMARY = re.compile(r"#|(grand )?totals?\b", re.IGNORECASE)
 _EMPTY: list[str] = []
 
 
@@ -116,6 +118,8 @@ class _Table:
         rows = self._rows()
         style = self._style(rows)
         self.findings.tables.append(self._understanding())
+        # Most columns repeat a few values, and each need be read only once.
+        readers = {i: lru_cache(4096)(partial(column.read, style=style)) for i, column in self.columns.items()}
         width = max(i for i, heading in enumerate(self.headings) if heading) + 1
         for row_number, row in enumerate(rows, self.start + 1):
             if row_number % 2000 == 0:
@@ -127,7 +131,7 @@ class _Table:
                 self.findings.add(self.grid.name, row_number, "", cause)
             elif row_number == self.start + len(rows) and self._is_cut_off(row, rows, width):
                 self.findings.add(self.grid.name, row_number, "", "it stops short, so the file is cut off")
-            elif (values := self._values(row, row_number, style)) is not None:
+            elif (values := self._values(row, row_number, readers)) is not None:
                 yield Record(self.grid.name, row_number, values)
 
     def _rows(self) -> list[list[str]]:
@@ -150,14 +154,16 @@ class _Table:
         }
         return Understanding(self.grid.name, f"A row for each {self.required.heading}", columns)
 
-    def _values(self, row: list[str], row_number: int, style: Style) -> dict[str, Any] | None:
+    def _values(
+        self, row: list[str], row_number: int, readers: Mapping[int, Callable[[str], Any]]
+    ) -> dict[str, Any] | None:
         values, good = {}, True
         for index, column in self.columns.items():
             cell = row[index] if index < len(row) else ""
             if is_blank(cell) and column is not self.required:
                 continue
             try:
-                values[column.field] = column.read(cell, style)
+                values[column.field] = readers[index](cell)
             except ValueError as error:
                 self.findings.add(self.grid.name, row_number, self.headings[index], str(error))
                 good = False
@@ -208,10 +214,12 @@ class _Table:
     def _is_not_data(self, row: list[str]) -> bool:
         """An empty row, the headings again, a total, or a line of prose."""
         filled = [cell for cell in row if cell]
-        if not filled or row == self.headings or re.match(r"#|(grand )?totals?\b", filled[0], re.IGNORECASE):
+        if not filled or row == self.headings or _SUMMARY.match(filled[0]):
             return not any(re.fullmatch(r"[0-9]{13}", cell) for cell in filled)
+        if len(filled) > 1:
+            return False
         prose = re.search(r"[A-Za-z]{3}|^[-=*_]+$", filled[0]) and not re.search(r"[0-9]{10}", filled[0])
-        return len(filled) == 1 and bool(row[0]) and bool(prose) and len(self.headings) > 1
+        return bool(row[0]) and bool(prose) and len(self.headings) > 1
 
     def _is_cut_off(self, row: list[str], rows: list[list[str]], width: int) -> bool:
         """A short last row with no line end, in a file whose other rows are all full."""

@@ -1,5 +1,6 @@
 """The `part4` command."""
 
+import gc
 import os
 import sys
 
@@ -25,6 +26,10 @@ _USE_FOLDER = {"makemigrations", "migrate", "showmigrations", "sqlmigrate"}
 
 
 def main() -> None:
+    # At the usual threshold, the collector takes a large share of start-up and of a large register's import.
+    gc.set_threshold(100_000, 20, 20)
+    # NumPy would start a thread on every core for linear algebra, which Part4 does not use.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "transition.project.settings")
     command = sys.argv[1] if len(sys.argv) > 1 else "help"
     try:

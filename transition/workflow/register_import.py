@@ -17,6 +17,8 @@ from transition.workflow.dossier import Dossier, Run
 from transition.workflow.register_sites import Sites
 
 _BATCH = 900
+#: With more sites than this, forecasts are left for the sweep, which works in short transactions.
+_MOST_FORECAST = 20_000
 _SAVING = "Saving the register"
 
 
@@ -55,7 +57,7 @@ def take_register(records: Iterable[Record], job: Import) -> None:
     for number, ids in enumerate(batches(sorted(by_site), _BATCH)):
         job.findings.progress(_SAVING, number * _BATCH / len(by_site))
         new = [Case.for_new(row.point) for pk in ids for row in by_site[pk] if row.is_new]
-        with open_sites(ids, run, new=new) as dossiers:
+        with open_sites(ids, run, new=new, refresh=len(by_site) <= _MOST_FORECAST) as dossiers:
             for dossier in dossiers:
                 _take_rows(dossier, by_site[dossier.site.pk], job)
                 if dossier.site.pk in sites.left:
