@@ -41,6 +41,8 @@ def _core(text: str) -> str:
                 "format the column as text and export it again from the source"
             )
         typed = str(int(Decimal(typed.replace(",", "."))))
+    if re.fullmatch(r"[0-9](\.[0-9]{3}){4}", typed):
+        typed = typed.replace(".", "")
     bare = _SEPARATORS.sub("", re.sub(r"[.,]0{1,2}$", "", typed))
     if match := _LONG_FORM.fullmatch(bare):
         return match[1]

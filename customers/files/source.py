@@ -68,8 +68,8 @@ class Source:
                         yield table
         if not found:
             raise failures[0] if failures else BadFile(self.name, "there is nothing in it")
-        for unread in failures:
-            findings.note(f"Passed over {unread}")
+        # These go first, as only the first notes are shown.
+        findings.notes[:0] = [f"Passed over {unread}" for unread in failures]
 
 
 def _grids(content: Content) -> list[Callable[[], Grid]]:

@@ -1,6 +1,7 @@
 """The sheets of an xlsx, xls or ods workbook, as text."""
 
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -35,6 +36,6 @@ def _cause(done: subprocess.CompletedProcess[bytes]) -> str:
         return "the workbook has a password; save a copy without one"
     if done.returncode == workbook_process.TOO_WIDE:
         return f"it has more than the limit of {limits.COLUMNS:,} columns"
-    if done.returncode == workbook_process.TOO_MANY_CELLS or b"memory" in done.stderr.lower():
+    if done.returncode == workbook_process.TOO_MANY_CELLS or re.search(rb"(?i)memory|cell limit", done.stderr):
         return f"the workbook is damaged, or spans over the limit of {limits.WORKBOOK_CELLS:,} cells; save it as CSV"
     return "this is not a table, or is a workbook that is damaged or cut off"

@@ -45,3 +45,9 @@ class Options:
     labels: Labels | None = None
     #: Corrections, under the names that `Understanding.columns` gives.
     columns: Mapping[str, Meaning] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        """A form or a queued task gives plain strings, which would fail every `is`."""
+        object.__setattr__(self, "time_basis", TimeBasis(self.time_basis) if self.time_basis else None)
+        object.__setattr__(self, "labels", Labels(self.labels) if self.labels else None)
+        object.__setattr__(self, "columns", {name: Meaning(meaning) for name, meaning in self.columns.items()})

@@ -138,4 +138,4 @@ def _midnight_closes_day(batch: Batch, step: int) -> bool:
         return False
     # Three in a row, so that rows in no order do not show this by chance.
     before = label[max(midnights[0] - 3, 0) : midnights[0]] - label[midnights[0]]
-    return before.tolist() == [MINUTES_A_DAY - n * step for n in (3, 2, 1)]
+    return bool(before.tolist() == [MINUTES_A_DAY - n * step for n in (3, 2, 1)])

@@ -11,6 +11,7 @@ from customers.files.dates import parse_stamp
 from customers.files.grid import Grid
 from customers.files.problems import NOT_USED, BadFile, Findings, NotRecognised
 from customers.readings.batch import PERIOD_SPAN, Batch
+from customers.readings.clock_changes import changes
 from customers.readings.layouts import vocabulary
 from customers.readings.layouts.frame import Frame
 from customers.readings.layouts.period_headings import Block
@@ -19,7 +20,7 @@ from customers.readings.layouts.tabular import Tabular
 from customers.readings.layouts.vocabulary import UNWANTED, Quality
 from customers.readings.options import CHANNELS, Labels, Meaning, Options, TimeBasis
 from customers.readings.series import MISSING
-from customers.readings.slots import day_number
+from customers.readings.slots import PER_DAY, day_number
 from customers.words import quoted, series
 
 
@@ -34,8 +35,6 @@ class Run(NamedTuple):
 class DayRows(Tabular):
     description = "a row for each day"
     by_period = True
-    #: The spring's short day lacks two values, or two values and their flags.
-    may_lack = (0, 2, 4)
 
     def __init__(self, grid: Grid, options: Options, findings: Findings, sample: Sample, blocks: list[Block]) -> None:
         super().__init__(grid, options, findings, sample)
@@ -95,7 +94,7 @@ class DayRows(Tabular):
                 owner.flags[:] = block.columns
                 self.columns[name] = Meaning.QUALITY_FLAG.label
             else:
-                measure = f"{block.name} {self.titled_measure if len(blocks) == 1 else ''}".strip()
+                measure = f"{block.name} {self._unit_under(block)} {self.titled_measure if len(blocks) == 1 else ''}"
                 measure = vocabulary.restated(measure, said) if said in CHANNELS and said else measure
                 runs.append(Run(block, measure, self._flags_between(block, in_blocks)))
                 self.columns[name] = self.meaning_of(measure)
@@ -107,6 +106,10 @@ class DayRows(Tabular):
             cause = f"{names} are not told apart; head them kWh and kVArh, or say what each holds with --column"
             raise BadFile(self.grid.name, cause)
         return runs
+
+    def _unit_under(self, block: Block) -> str:
+        """What a row of units under the headings says."""
+        return next(filter(vocabulary.has_unit, self.sample.cells(block.columns[0])[:1]), "")
 
     def _flags_between(self, block: Block, in_blocks: set[int]) -> list[int]:
         if not (columns := self._between(block, in_blocks)):
@@ -141,6 +144,11 @@ class DayRows(Tabular):
             block.columns += [flags[-1] + 1, flags[-1] + 3]
             flags += [flags[-1] + 2, flags[-1] + 4]
             self.width = max(self.width, flags[-1] + 1)
+
+    def _is_whole(self, cells: int, label: int) -> bool:
+        block, _, flags = self.runs[-1]
+        lengths = {PER_DAY, PER_DAY + 2 * int(changes()[label // PERIOD_SPAN])}
+        return any(cells - 1 in (flags or block.columns)[n - 1 : n] for n in lengths)
 
     def _label(self, *cells: str) -> int:
         if not cells[0]:

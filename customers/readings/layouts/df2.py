@@ -44,7 +44,7 @@ class DF2(Layout):
         self._sensor_from: dict[int, int] = {}
 
     def batches(self) -> Iterator[Batch]:
-        if margins.missing_from_last_row(self.grid) > 1 and "#" not in self.grid.ending().splitlines()[-1]:
+        if margins.short_last_row(self.grid) and self.grid.ending().splitlines()[-1][:1].isdigit():
             raise BadFile(self.grid.name, "its last row stops short, so it is cut off")
         for frame in frames(self.grid, 5, 0, [], self.findings):
             first = frame.column(0).fill_null("").str.strip_chars_start()

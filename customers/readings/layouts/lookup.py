@@ -11,6 +11,8 @@ from customers.files.cells import tidy
 
 _JOIN = "\x1f"
 _MOST_KEPT = 200_000
+#: How many rows are looked at to see whether a column comes in runs.
+_PROBE = 128
 
 
 class Lookup:
@@ -31,11 +33,10 @@ class Lookup:
     def codes(self, columns: Sequence[pl.Series]) -> tuple[NDArray[np.intp], NDArray[np.intp] | None]:
         """A code for each row or, where the rows come in long runs, for each run, with the runs' lengths."""
         height, lengths = len(columns[0]), None
-        changes = pl.select(pl.any_horizontal(column[1:].ne_missing(column[:-1]) for column in columns)).to_series()
-        if 4 * changes.sum() < height:
-            starts = np.concatenate([[0], changes.arg_true().to_numpy() + 1])
+        if height > _PROBE and 4 * len(_run_starts([column.head(_PROBE) for column in columns])) < _PROBE:
+            starts = _run_starts(columns)
             columns, lengths = [column.gather(starts) for column in columns], np.diff(starts, append=height)
-        texts = [column.fill_null("") for column in columns]
+        texts = [column.fill_null("") if column.has_nulls() else column for column in columns]
         joined = texts[0] if len(texts) == 1 else pl.select(pl.concat_str(texts, separator=_JOIN)).to_series()
         if len(self._texts) > _MOST_KEPT:
             self._forget()
@@ -58,3 +59,10 @@ class Lookup:
         self._known = pl.Enum(self._texts)
         self.values = np.concatenate([self.values, np.array(values, self.unknown.dtype)])
         self.failed = np.concatenate([self.failed, np.array([code in self.causes for code in new])])
+
+
+def _run_starts(columns: Sequence[pl.Series]) -> NDArray[np.intp]:
+    changes = pl.DataFrame({str(n): column for n, column in enumerate(columns)}).select(
+        pl.any_horizontal(pl.all().ne_missing(pl.all().shift()))
+    )
+    return np.concatenate([[0], np.flatnonzero(changes.to_series().to_numpy()[1:]) + 1])

@@ -38,14 +38,15 @@ def footer(grid: Grid) -> list[str]:
     return [line for line in lines if re.search(r"time ?zone|\btimes\b", line, re.IGNORECASE)]
 
 
-def missing_from_last_row(grid: Grid) -> int:
-    """How many cells the last line lacks beside those before it, if it also lacks a line end."""
+def short_last_row(grid: Grid) -> int:
+    """How many cells the last line has, if it has no line end and fewer than those before it. Otherwise 0."""
     ending = grid.ending()
-    lines = re.sub(r'"[^"\n]*"', "", ending).splitlines()[1:][-4:]
-    if ending.endswith(("\n", "\r")) or len(lines) < 2:
+    if ending.endswith(("\n", "\r")):
         return 0
-    *before, last = (line.count(grid.delimiter) for line in lines)
-    return max(min(before) - last, 0)
+    *before, last = (line.count(grid.delimiter) for line in re.sub(r'"[^"\n]*"', "", ending).splitlines() or [""])
+    # The ending may begin part way through a line.
+    before = [count for count in before[len(before) > 1 :] if count]
+    return last + 1 if last < min(before[-3:], default=0) else 0
 
 
 def is_not_data(row: list[str], headings: list[str], when: int) -> bool:

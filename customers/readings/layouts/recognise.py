@@ -2,6 +2,7 @@
 
 import re
 
+from customers.files.cells import is_blank
 from customers.files.grid import Grid
 from customers.files.problems import BadFile, Findings, NotRecognised
 from customers.readings.layouts import vocabulary
@@ -17,6 +18,7 @@ from customers.readings.options import Options
 
 _MOST_TITLE_ROWS = 60
 _HALF_HOURLY_FLOWS = {"D0275", "D0379", "D0380"}
+_ABOUT_TIMES = re.compile(r"\b(dd|hh:mm|yyyy)\b|^\W*(utc|gmt)\W*$", re.IGNORECASE)
 _INSTEAD = "export the readings as a D0036, or as CSV with an MPAN, a time and kWh in each row"
 
 
@@ -38,6 +40,8 @@ def recognise(grid: Grid, options: Options, findings: Findings) -> Layout:
 
 def _table(grid: Grid, options: Options, findings: Findings) -> Layout:
     failure = NotRecognised(grid.name, "it is not a table of half-hourly readings, with dates and kWh")
+    if sum(map(any, grid.head)) == 1 and any(vocabulary.names_mpan(cell) for row in grid.head for cell in row):
+        raise NotRecognised(grid.name, "it has headings but no rows")
     headed = False
     for index, row in enumerate(grid.head[:_MOST_TITLE_ROWS]):
         if sum(map(bool, row)) < 2:
@@ -69,7 +73,8 @@ def _layout(grid: Grid, options: Options, findings: Findings, start: int, headin
     at, following = next(((at, row) for at, row in enumerate(grid.head[start:], start) if any(row)), (start, []))
     if following and not any(is_number(cell) or is_written_date(cell) for cell in following):
         # The true headings may be the next row, unless that is only a row of units.
-        if not all(vocabulary.quantity(cell) for cell in following if cell):
+        following = ["" if is_blank(cell) else cell for cell in following]
+        if not all(vocabulary.quantity(cell) or _ABOUT_TIMES.search(cell) for cell in following if cell):
             raise NotRecognised(grid.name, "it has no readings under its headings")
         units = following + [""] * len(headings)
         start, headings = at + 1, [" ".join(filter(None, pair)) for pair in zip(headings, units, strict=False)]

@@ -34,8 +34,6 @@ _MEASURED = np.dtype([("channel", np.int8), ("wh_each", np.float64)])
 class Tabular(Layout):
     when_columns: list[int]
     row_columns: RowColumns
-    #: How many cells a whole last row may lack, beside the rows before it.
-    may_lack: Sequence[int] = (0,)
 
     def __init__(self, grid: Grid, options: Options, findings: Findings, sample: Sample) -> None:
         super().__init__(grid, options, findings)
@@ -56,6 +54,10 @@ class Tabular(Layout):
     @abstractmethod
     def _readings(self, frame: Frame, label: NDArray[np.int32], titles: dict[int, str]) -> Batch:
         """`titles` is for `meters_of`."""
+
+    def _is_whole(self, cells: int, label: int) -> bool:
+        """Whether a row of so many cells is complete, though it is shorter than its neighbours."""
+        return False
 
     def find_row_columns(self, among: Sequence[int]) -> None:
         found = self.row_columns = RowColumns(self.sample, [i for i in among if i not in self.when_columns])
@@ -88,7 +90,11 @@ class Tabular(Layout):
             assert frame is not None
             label, faults = frame.look_up(self.when_columns, self._labels)
             titles = self._pass_over_margins(frame, faults.mask) if faults else {}
-            if following is None and margins.missing_from_last_row(self.grid) not in self.may_lack:
+            if (
+                following is None
+                and (cells := margins.short_last_row(self.grid))
+                and not self._is_whole(cells, label[-1])
+            ):
                 frame.fail(frame.row == frame.row[-1], None, lambda _: "it stops short, so the file is cut off")
             if faults:
                 frame.fail(faults.mask, self.when_columns[0], faults.cause)
@@ -133,7 +139,9 @@ class Tabular(Layout):
         mpan, serial = self.row_columns.mpan, self.row_columns.serial
         serials = [] if serial is None else [serial]
         if mpan is not None:
-            meter = frame.read([mpan, *serials], self._meters_under())
+            meter, faults = frame.look_up([mpan, *serials], self._meters_under())
+            if faults:
+                frame.fail(faults.mask & ~self._is_another_utility(frame), mpan, faults.cause)
         else:
             meter = np.full(len(frame), NOBODY, np.int32)
             begins = np.isin(np.arange(len(frame)), list(titles))
@@ -144,6 +152,12 @@ class Tabular(Layout):
                     meter[rows] = self._titled_meters(frame, point, serials, rows)
         frame.live &= meter != NOBODY
         return meter
+
+    def _is_another_utility(self, frame: Frame) -> NDArray[np.bool_]:
+        """A row of gas or water has no MPAN, and that is no fault."""
+        if not self.row_columns.kinds:
+            return np.zeros(len(frame), np.bool_)
+        return frame.read(self.row_columns.kinds, Lookup(vocabulary.names_another_utility, False))
 
     def _titled_meters(self, frame: Frame, point: str, serials: list[int], rows: NDArray[np.bool_]) -> Any:
         if not (point or self.options.mpan):

@@ -131,6 +131,10 @@ def names_mpan(heading: str) -> bool:
     return "mpan" in words(heading) or key(heading).startswith("mpan") or key(heading) in _MPAN_NAMES
 
 
+def names_another_utility(*cells: str) -> bool:
+    return bool(words(" ".join(cells)) & {"gas", "water", "m3"})
+
+
 def names_serial(heading: str) -> bool:
     return key(heading) in _SERIAL_NAMES
 
