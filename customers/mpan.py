@@ -1,6 +1,7 @@
 """MPANs: the 13-digit core and the other ways that people write it."""
 
 import re
+import unicodedata
 from decimal import Decimal
 
 from customers.words import quoted
@@ -33,7 +34,7 @@ def is_mpan(text: str) -> bool:
 
 
 def _core(text: str) -> str:
-    typed = text.strip().upper()
+    typed = unicodedata.normalize("NFKC", text).strip().upper()
     if scientific := _SCIENTIFIC.fullmatch(typed):
         if len(scientific[1]) < 12 or scientific[2] != "12":
             raise ValueError(

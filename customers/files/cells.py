@@ -11,9 +11,14 @@ from customers.words import quoted, series
 
 T = TypeVar("T")
 
-_INVISIBLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u200b\u200e\u200f\u202a-\u202e\u2060-\u2069\ufeff]")
+_INVISIBLE = re.compile(
+    r"\x1b\[[0-9;]*m|[\x00-\x08\x0b-\x1f\x7f-\x9f\u200b\u200e\u200f\u202a-\u202e\u2060-\u2069\ufeff]"
+)
 _BLANKS = {"", "-", "--", "\u2013", "\u2014", "n/a", "#n/a", "na", "null", "none", "nan", "\\n"}
 _GROUPED = r"-?[1-9][0-9]{0,2}(?:%s[0-9]{3})+"
+_MARKED_NUMBER = re.compile(r"-?[0-9.,]*[.,][0-9]+")
+#: A spreadsheet's errors begin with # too: #REF!, #N/A, or ##### for a cell that does not fit.
+_REMARK = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$|#+$)")
 
 
 class Decimals(Enum):
@@ -36,13 +41,17 @@ def is_blank(cell: str) -> bool:
     return cell.lower() in _BLANKS
 
 
+def is_remark(cell: str) -> bool:
+    return bool(_REMARK.match(cell))
+
+
 def key(text: str) -> str:
     """Letters and digits only, in lower case: the form in which names are compared."""
     return re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFKC", text).lower())
 
 
 def tell_decimals(cells: Iterable[str], delimiter: str) -> Decimals:
-    numbers = [cell for cell in cells if re.fullmatch(r"-?[0-9.,]*[.,][0-9]+", cell)]
+    numbers = [cell for cell in cells if _MARKED_NUMBER.fullmatch(cell)]
 
     def votes(mark: str, other: str) -> int:
         decimal = re.compile(rf"(?:-?[0-9]*|{_GROUPED % re.escape(other)}){re.escape(mark)}[0-9]+")

@@ -11,14 +11,16 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from customers.files import limits
-from customers.files.cells import Decimals, is_blank, key, parse_number, tidy
+from customers.files.cells import Decimals, is_blank, is_remark, key, parse_number, tidy
 from customers.files.dates import parse_date, shows_month_first
 from customers.files.grid import Grid
 from customers.files.problems import NOT_USED, BadFile, Findings, NotRecognised, Understanding, column_names
 from customers.files.source import Source
 from customers.words import number, quoted, series
 
-_SUMMARY = re.compile(r"#|(grand )?totals?\b", re.IGNORECASE)
+_SUMMARY = re.compile(r"(grand )?totals?\b", re.IGNORECASE)
+_LIKE_AN_MPAN = re.compile(r"([0-9][ -]?){12}|[0-9]E\+[0-9]")
+_DASH_OR_UNIT = re.compile(r"[-=\u2013\u2014]+|\(?(kWh|kVA|dd/mm/yyyy)\)?", re.IGNORECASE)
 _EMPTY: list[str] = []
 
 
@@ -212,13 +214,16 @@ class _Table:
         return Style(month_first, decimals)
 
     def _is_not_data(self, row: list[str]) -> bool:
-        """An empty row, the headings again, a total, or a line of prose."""
+        """An empty row, the headings again, their units, a total, or a line of prose."""
         filled = [cell for cell in row if cell]
-        if not filled or row == self.headings or _SUMMARY.match(filled[0]):
-            return not any(re.fullmatch(r"[0-9]{13}", cell) for cell in filled)
+        if row == self.headings or all(map(_DASH_OR_UNIT.fullmatch, filled)):
+            return True
+        if is_remark(filled[0]) or _SUMMARY.match(filled[0]):
+            # A site can be called Total Fitness, and its MPAN may be mistyped.
+            return not any(map(_LIKE_AN_MPAN.search, filled[1:]))
         if len(filled) > 1:
             return False
-        prose = re.search(r"[A-Za-z]{3}|^[-=*_]+$", filled[0]) and not re.search(r"[0-9]{10}", filled[0])
+        prose = re.search(r"[A-Za-z]{3}|^[-=*_`]+$", filled[0]) and not re.search(r"[0-9]{10}|^#", filled[0])
         return bool(row[0]) and bool(prose) and len(self.headings) > 1
 
     def _is_cut_off(self, row: list[str], rows: list[list[str]], width: int) -> bool:

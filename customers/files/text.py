@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
@@ -81,15 +82,20 @@ class TextFile:
         if b"\x00" in data:
             raise BadFile(self.name, "it holds binary data among its text, so it is damaged")
         if not data.isascii():
-            try:
-                data = data.decode("utf-8", "windows-1252").replace("\ufeff", "").encode()
-            except UnicodeError:
-                raise BadFile(
-                    self.name, "its text is not UTF-8, UTF-16 or Windows-1252; save it as CSV UTF-8"
-                ) from None
+            data = self._decoded(data).replace("\ufeff", "").encode()
         if b"\r" in data and _has_lone_return(data):
             data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         return data
+
+    def _decoded(self, data: bytes) -> str:
+        with suppress(UnicodeError):
+            return data.decode()
+        with suppress(UnicodeError):
+            text = data.decode("utf-8", "windows-1252")
+            # No western language has four accented letters running, but another code page read as this one does.
+            if not re.search("[\xa1-\xff]{4}", text):
+                return text
+        raise BadFile(self.name, "its text is not UTF-8, UTF-16 or Windows-1252; save it as CSV UTF-8")
 
     def _check_line_lengths(self, data: bytes) -> None:
         """Probes at intervals, so a line is certain to be caught only at twice the limit."""

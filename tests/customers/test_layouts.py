@@ -94,6 +94,9 @@ REFUSED = {
     "4294967.295' is over 10,000 kWh": PLAIN + f"{A},02/07/2026 00:00,4294967.295\n",
     "row 146, kWh: '-1' is negative": PLAIN + f"{A},02/07/2026 00:00,-1\n",
     "row 146, Start: .* when read day first": PLAIN + f"{A},07/13/2026 00:00,1\n",
+    "row 146, Start: '#VALUE!'": PLAIN + "#REF!,#VALUE!,1\n",
+    "row 2, Start: '31/06/2026": "Site,MPAN,Start,kWh\n"
+    + f"Total Gym,{A},31/06/2026 00:00,1\nGym,{A},30/06/2026 00:30,1\n",
     "not on the half hour": PLAIN + f"{A},02/07/2026 00:07,1\n",
     "row 146: it has more cells": PLAIN + f"{A},02/07/2026 00:00,1,234\n",
     "row 146 begins a table of another kind": PLAIN + PLAIN.replace("kWh", "kVArh"),

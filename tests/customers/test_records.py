@@ -38,7 +38,7 @@ SAME = {
     **{name: pack(TEXT.encode()) for name, pack in PACKINGS.items()},
     "semicolons": "sep=;\r\n" + as_text([HEADINGS, *ROWS], ";").replace("\n", "\r\n"),
     "tabs": as_text([HEADINGS, *ROWS], "\t").replace("\n", "\r"),
-    "margins": f"Register for March\n\n{TEXT}\n,,,,\nTotal,2\nEnd of report\n",
+    "margins": f"Register for March\n\n{TEXT}\n,,,,\n-,,-,kVA\n# Checked, twice\nTotal,2\nEnd of report\n",
     "reordered": as_text([row[::-1] for row in [HEADINGS, *ROWS]]),
     "other names": TEXT.replace(",".join(HEADINGS), " mpan_core ,ADDRESS,Migrated on,MIC (kVA),domestic?"),
     "as typed": TEXT.replace("01/02/2026", "1st Feb 2026").replace("1200.5", '"1,200.50"').replace(",No", ",FALSE"),
@@ -72,6 +72,9 @@ REFUSED = {
     "row 3: it stops short": TEXT[:-8],
     "is it 'Migration date'": TEXT.replace("Migration", "Migraton"),
     "both mean Site address": TEXT.replace("Domestic", "Address"),
+    "row 2, MPAN: '#REF!' is not an MPAN": TEXT.replace(mpan(1), "#REF!"),
+    "row 2, MPAN: .* it has 12 digits": f"Address,MPAN\nTotal Fitness,{mpan(1)[1:]}\n",
+    "not UTF-8, UTF-16 or Windows-1252": f"MPAN,Address\n{mpan(1)},\u0443\u043b\u0438\u0446\u0430\n".encode("cp1251"),
     "a column headed MPAN": TEXT.replace("MPAN", "Thing"),
     "headings but no rows": ",".join(HEADINGS),
 }

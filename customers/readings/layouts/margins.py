@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterable, Sequence
 
+from customers.files.cells import is_remark
 from customers.files.grid import Grid
 from customers.readings.layouts import vocabulary
 from customers.readings.layouts.sample import is_date, is_number
 
-_SUMMARY = re.compile(r"#|(grand |sub ?|daily )?(totals?|sum|average|mean|max(imum)?|min(imum)?)\b", re.IGNORECASE)
+_SUMMARY = re.compile(r"(grand |sub ?|daily )?(totals?|sum|average|mean|max(imum)?|min(imum)?)\b", re.IGNORECASE)
 _LIKE_AN_MPAN = re.compile(r"(?<![0-9.])[0-9]{2} ?[0-9]{4} ?[0-9]{4} ?[0-9]{3}(?![0-9])")
 _MEASURE = re.compile(
     r"(?:units?(?: of measure(?:ment)?)?|uom|channel|measurement(?: quantity)?|direction|data type)\b(.{1,40})",
@@ -52,7 +53,10 @@ def short_last_row(grid: Grid) -> int:
 def is_not_data(row: list[str], headings: list[str], when: int) -> bool:
     """Of a row with no readable date in column `when`: it is empty, the headings again, a total or prose."""
     filled = [cell for cell in row if cell]
-    if not filled or row[: len(headings)] == headings or any(map(_SUMMARY.match, filled[:4])):
+    if not filled or row[: len(headings)] == headings or is_remark(filled[0]) or _SUMMARY.match(row[when]):
+        return True
+    # A site can be called Total Fitness, so its row is a total only if nothing is where the date would be.
+    if any(map(_SUMMARY.match, filled[:4])) and (not row[when] or is_number(row[when]) or row[when].isalpha()):
         return True
     if len(filled) <= 2 and re.search(r"[A-Za-z]{3}", filled[0]) and not is_date(filled[0][:11]):
         return not re.match(r"\d", filled[0])
