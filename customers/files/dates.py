@@ -10,6 +10,9 @@ from customers.words import quoted
 
 EARLIEST, LATEST = date(1990, 1, 1), date(2099, 12, 31)
 
+#: A spreadsheet holds 24:00 as day 1 of its calendar.
+SPREADSHEET_MIDNIGHTS = ("1899-12-31", "1900-01-01")
+
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
@@ -107,6 +110,9 @@ def _day(text: str, month_first: bool) -> date:
 
 
 def _parts(text: str, month_first: bool) -> tuple[int, int, int]:
+    if match := re.fullmatch(r"([0-9]{2})([0-9]{2})((?:19|20)[0-9]{2})", text):
+        # No month is 19 or 20, so this cannot be year first.
+        return int(match[3]), int(match[2]), int(match[1])
     if match := _YEAR_FIRST.fullmatch(text):
         year, month, day = (int(part) for part in match.groups() if part)
         return year, month, day

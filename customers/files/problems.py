@@ -1,7 +1,8 @@
 """How a file was understood, and what is wrong with it by row and cell."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Self
 
 from customers.errors import Refusal
 from customers.words import count
@@ -99,7 +100,13 @@ class BadFile(Refusal):
 
     def __init__(self, name: str, cause: str) -> None:
         self.cause = cause
+        #: Where a table's columns could not be told apart: their names, so that a person can correct them.
+        self.columns: list[str] = []
         super().__init__(f"{name}: {cause}.")
+
+    def offering(self, columns: Iterable[str]) -> Self:
+        self.columns = list(columns)
+        return self
 
 
 class NotRecognised(BadFile):

@@ -60,6 +60,11 @@ READABLE = {
     "a site's status": half_hours("Start,Site status,kWh", "{s},Live,{kwh}"),
     "no headings": half_hours("", "{p},{s:%d/%m/%Y},{s:%H:%M},{kwh}"),
     "totals and a footer": PLAIN + "\n,,\nTotal,,1234.5\nEnd of report\n",
+    "a summary above": f"MPAN,From,To,kWh\n{A},29/06/2026 00:00,01/07/2026 23:30,1234\n\n{PLAIN}",
+    "I and E for direction": half_hours("Start,Import/Export,kWh", "{s},I,{kwh}\n{s},E,4"),
+    "dates with no separator": half_hours("Date,Half Hour Period,kWh", "{s:%d%m%Y},{n},{kwh}"),
+    "days to a spreadsheet's 24:00": whole_days("MPAN,Date,{}", "{p},{d},{v}", [*TIMES[1:48], "1900-01-01"]),
+    "days with underscores": whole_days("MPAN,Date,{}", "{p},{d},{v}", [f"t_{t.replace(':', '_')}" for t in TIMES[1:]]),
     "rows given twice": PLAIN + PLAIN,
     "days with totals": whole_days(
         "mpan,rdate,TotalKwh,MaxDemand,{}", "{p},{d},{total},9,{v}", [f"Kwh{n}" for n in range(1, 49)]
@@ -113,6 +118,8 @@ REFUSED = {
     "dates but no times": f"MPAN,Date,kWh\n{A},01/06/2026,5\n{A},02/06/2026,6\n",
     "two-digit year": whole_days("MPAN,Date,{}", "{p},{d:%y}-01-{d:%d},{v}"),
     "check for a missing one": whole_days("MPAN,Date,{}", "{p},{d},{v}", [t for t in TIMES[:48] if t != "12:00"]),
+    "do not run from midnight to midnight": whole_days("MPAN,Date,{}", "{p},{d},{v}", [*TIMES[1:48], "Midnight"]),
+    "its only MPAN is for export": PLAIN.replace("MPAN", "Export MPAN"),
     "row 4: it stops short": whole_days("MPAN,Date,{}", "{p},{d},{v}")[:-100],
     "has no period 49": whole_days("", "{p},{d},{v},7"),
 }
@@ -122,6 +129,13 @@ REFUSED = {
 def test_each_is_refused_with_its_cause(save, cause):
     with pytest.raises(Refusal, match=cause):
         read(save(REFUSED[cause]))
+
+
+@pytest.mark.parametrize("flag", ["Flag", "Flag{n}"])
+def test_flags_may_come_before_their_values(save, flag):
+    headings = [cell for n in range(1, 49) for cell in (flag.format(n=n), f"HH{n}")]
+    rows = [[A, d.day, *(cell for _, wh, guess in d.readings for cell in ("AE"[guess], wh / 1000))] for d in DAYS]
+    assert read(save([["MPAN", "Date", *headings], *rows])) == expected(DAYS)
 
 
 def test_gas_rows_are_passed_over(save):
@@ -213,7 +227,7 @@ def test_a_run_of_columns_is_corrected_by_the_name_that_the_refusal_gives(save):
     second = "00:00 (column 51) to 23:30 (column 98)"
     with pytest.raises(Refusal) as refusal:
         read(path)
-    assert second in str(refusal.value)
+    assert second in str(refusal.value) and second in refusal.value.columns
     found = read(path, columns={second: Meaning.REACTIVE_IMPORT})
     assert found == TRUTH | {(A, 1, at): (2000, False) for _, _, at in TRUTH}
 

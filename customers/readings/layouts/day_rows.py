@@ -75,16 +75,22 @@ class DayRows(Tabular):
                 raise BadFile(self.grid.name, f"{quoted(name)} is one column, so it cannot hold a day's half hours")
 
     def _between(self, block: Block, in_blocks: set[int]) -> list[int]:
-        """The column after each value, where the values are in every other one."""
-        after = [column + 1 for column in block.columns]
-        return after if block.columns[1] == block.columns[0] + 2 and not in_blocks & set(after) else []
+        """The column that goes with each value, where the values are in every other one."""
+        first, last = block.columns[0], block.columns[-1]
+        if block.columns[1] != first + 2:
+            return []
+        before, after = self.headings[first - 1], self.headings[first + 1]
+        leads = first > 0 and before == after != "" and after not in self.headings[last + 1 : last + 2]
+        beside = [column + (-1 if leads else 1) for column in block.columns]
+        return [] if in_blocks & set(beside) else beside
 
     def _name(self, block: Block) -> str:
         return f"{self.sample.names[block.columns[0]]} to {self.sample.names[block.columns[-1]]}"
 
     def _find_runs(self, blocks: list[Block], in_blocks: set[int]) -> list[Run]:
         runs: list[Run] = []
-        for block in blocks:
+        # Flags belong to the values before them, so a block of flags that comes first is put last.
+        for block in [*blocks[1:], blocks[0]] if vocabulary.names_flag(blocks[0].name) else blocks:
             name = self._name(block)
             said = self.sample.correction(name)
             if said in (Meaning.IGNORE, Meaning.MPAN):
@@ -100,11 +106,11 @@ class DayRows(Tabular):
                 self.columns[name] = self.meaning_of(measure)
         runs = [run for run in runs if self.meaning_of(run.measure) != NOT_USED]
         if not runs:
-            raise NotRecognised(self.grid.name, "it holds no import readings")
+            raise NotRecognised(self.grid.name, "it holds no import readings").offering(self.columns)
         if len({self.meaning_of(run.measure) for run in runs}) < len(runs):
             names = series(quoted(self._name(run.block)) for run in runs)
             cause = f"{names} are not told apart; head them kWh and kVArh, or say what each holds with --column"
-            raise BadFile(self.grid.name, cause)
+            raise BadFile(self.grid.name, cause).offering(self.columns)
         return runs
 
     def _unit_under(self, block: Block) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from customers.files.cells import key
-from customers.files.dates import Time, parse_stamp, parse_time
+from customers.files.dates import SPREADSHEET_MIDNIGHTS, Time, parse_stamp, parse_time
 from customers.files.grid import HEAD_ROWS, Grid
 from customers.files.problems import NOT_USED, Findings, NotRecognised
 from customers.readings.batch import MINUTES_A_DAY, PERIOD_SPAN, Batch
@@ -24,7 +24,7 @@ from customers.readings.slots import day_number
 from customers.words import quoted
 
 _PERIOD = re.compile(
-    r"(settlement|sett|hh|utc|time|read|reading)*(period|sp|hh|halfhour|interval|slot)(no|num|number|id|index)?"
+    r"(settlement|sett|hh|halfhour|halfhourly|utc|time|read|reading)*(period|sp|hh|halfhour|interval|slot)(no|num|number|id|index)?"
 )
 _RANGE = re.compile(r"(\d\d?:\d\d) ?(?:-|to|\u2013) ?\d\d?:\d\d")
 
@@ -159,6 +159,8 @@ class HalfHourRows(Tabular):
 def _time(cell: str) -> Time:
     if match := _RANGE.fullmatch(cell):
         return parse_time(match[1])
+    if cell in SPREADSHEET_MIDNIGHTS:
+        return Time(MINUTES_A_DAY)
     # A spreadsheet dates a bare time from the day before its calendar begins.
     cell = re.sub(r"^(?:1899-12-3[01]|3[01]/12/1899|0[01]/01/1900|1900-01-01)[T ]", "", cell)
     return parse_time(cell.zfill(4) if cell.isdigit() else cell)

@@ -4,13 +4,14 @@ import re
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from customers.files.dates import SPREADSHEET_MIDNIGHTS
 from customers.readings.batch import MINUTES_A_DAY
 from customers.readings.options import Labels
 
 _TIME = re.compile(
-    r"(?:\d{4}-\d\d-\d\dT)?(\d{1,2})[:.](\d\d)(?::00)?(?: ?([ap])m)?(?: ?(?:-|to) ?\d\d?[:.]\d\d)?", re.I
+    r"(?:\d{4}-\d\d-\d\dT)?(\d{1,2})[:._](\d\d)(?::00)?(?: ?([ap])m)?(?: ?(?:-|to) ?\d\d?[:.]\d\d)?", re.I
 )
-_NUMBER = re.compile(r"(?<!\d)\d{1,4}(?!\d)")
+_NUMBER = re.compile(r"(?<!\d)(\d{1,4})(?: ?- ?\d{4})?(?!\d)")
 _FEWEST = 46
 
 
@@ -50,12 +51,15 @@ def find_blocks(headings: list[str]) -> list[Block]:
 
 
 def _split(heading: str) -> tuple[str, int, bool] | None:
+    """What is left of a heading without its time or number; that, in minutes if a time; and which it is."""
+    if heading in SPREADSHEET_MIDNIGHTS:
+        return "", MINUTES_A_DAY, True
     if match := _TIME.search(heading):
         hour = int(match[1]) % 12 + (12 if match[3].lower() == "p" else 0) if match[3] else int(match[1])
         # Some head the last period 23:59.
         mark, timed = hour * 60 + int(match[2]) + (match[2] in ("29", "59")), True
     elif match := _NUMBER.search(heading):
-        mark, timed = int(match[0]), False
+        mark, timed = int(match[1]), False
     else:
         return None
     return (heading[: match.start()] + " " + heading[match.end() :]).strip(" _-[]()"), mark, timed
@@ -83,6 +87,8 @@ def _ordered(block: Block) -> Block:
         odd = [step for step in steps if step != block.step]
         in_order = odd in ([], [block.step + 60], [MINUTES_A_DAY + block.step - 60])
         in_order &= block.marks[0] in (0, block.step)
+    # A day that lacks only its last heading would otherwise lose that reading unseen.
+    in_order &= len(block.columns) not in (a_day - 1, a_day - 3)
     if not in_order or block.marks[0] > block.step or len(block.columns) > a_day + 60 // block.step:
         raise ValueError("its half-hour headings do not run from midnight to midnight; check for a missing one")
     return block

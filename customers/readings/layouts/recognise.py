@@ -1,6 +1,7 @@
 """Which layout a table has."""
 
 import re
+from itertools import pairwise
 
 from customers.files.cells import is_blank
 from customers.files.grid import Grid
@@ -42,8 +43,8 @@ def _table(grid: Grid, options: Options, findings: Findings) -> Layout:
     failure = NotRecognised(grid.name, "it is not a table of half-hourly readings, with dates and kWh")
     if sum(map(any, grid.head)) == 1 and any(vocabulary.names_mpan(cell) for row in grid.head for cell in row):
         raise NotRecognised(grid.name, "it has headings but no rows")
-    headed = False
-    for index, row in enumerate(grid.head[:_MOST_TITLE_ROWS]):
+    headed, first = False, _title_rows(grid.head)
+    for index, row in enumerate(grid.head[first:_MOST_TITLE_ROWS], first):
         if sum(map(bool, row)) < 2:
             continue
         if not is_data(row):
@@ -61,6 +62,22 @@ def _table(grid: Grid, options: Options, findings: Findings) -> Layout:
             if start > index and is_data(following):
                 failure, headed = error, sum(map(bool, row)) >= sum(map(bool, following)) - 1
     raise failure
+
+
+def _title_rows(rows: list[list[str]]) -> int:
+    """How many rows to pass over, where a title has a line or two of dates and totals that look like readings."""
+    dated = [index for index, row in enumerate(rows[:_MOST_TITLE_ROWS]) if is_data(row)]
+    for count, (last, following) in enumerate(pairwise(dated[:4]), 1):
+        between = [row for row in rows[last + 1 : following] if sum(map(bool, row)) > 1]
+        if between and between[-1] not in rows[:last] and not any(map(is_written_date, between[-1])):
+            narrow = all(len(list(filter(None, rows[index]))) < 20 for index in dated[:count])
+            if narrow and sum(map(bool, between[-1])) >= sum(map(bool, rows[following])) and _says_when(between[-1]):
+                return last + 1
+    return 0
+
+
+def _says_when(row: list[str]) -> bool:
+    return any(re.search(r"date|day|time|start|end", cell, re.IGNORECASE) for cell in row)
 
 
 def _layout(grid: Grid, options: Options, findings: Findings, start: int, headings: list[str]) -> Layout:

@@ -8,7 +8,9 @@ from customers.readings.layouts import vocabulary
 from customers.readings.layouts.sample import Sample, is_number
 from customers.readings.options import Meaning
 
-_CHANNEL_HEADING = re.compile(r"channel.*|measurement ?quantity.*|mq", re.IGNORECASE)
+_CHANNEL_HEADING = re.compile(
+    r"channel.*|measurement ?quantity.*|mq|direction|imp(ort)?\W*(or )?exp(ort)?|i/e", re.IGNORECASE
+)
 _CHANNEL_CODE = re.compile(r"AI|AE|RI|RE|LAG|LEAD|kWh?|kVArh?|(re)?active.{0,12}|import|export", re.IGNORECASE)
 _NOT_ABOUT_THE_READING = {"site", "meter", "account", "supply", "contract", "energisation", "mpan"}
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from customers.files.dates import parse_stamp, seems_year_first, shows_month_first
 from customers.files.grid import Grid
-from customers.files.problems import NOT_USED, BadFile, Findings
+from customers.files.problems import NOT_USED, BadFile, Findings, NotRecognised
 from customers.mpan import is_mpan
 from customers.readings.batch import Batch
 from customers.readings.layouts import margins, vocabulary
@@ -28,6 +28,7 @@ from customers.readings.series import Channel
 from customers.words import quoted
 
 _MOST_MARGIN_ROWS = 100_000
+_DIRECTIONS = {"I": "import", "E": "export"}
 _MEASURED = np.dtype([("channel", np.int8), ("wh_each", np.float64)])
 
 
@@ -61,6 +62,9 @@ class Tabular(Layout):
 
     def find_row_columns(self, among: Sequence[int]) -> None:
         found = self.row_columns = RowColumns(self.sample, [i for i in among if i not in self.when_columns])
+        unsaid = [vocabulary.words(self.headings[index]) for index in self.sample.said_to_be(None, among)]
+        if found.mpan is None and any({"export", "mpan"} <= words for words in unsaid):
+            raise NotRecognised(self.grid.name, "its only MPAN is for export, so it holds no import readings")
         self.use([index for index in among if self.headings[index] or self.sample.cells(index)], NOT_USED)
         self.use(self.when_columns, "Date and time")
         self.use([found.mpan], Meaning.MPAN.label)
@@ -188,10 +192,10 @@ class Tabular(Layout):
         return found["channel"].copy(), found["wh_each"]
 
     def _measure(self, measure: str, *cells: str) -> tuple[int, float]:
-        said = [cell for cell in cells if cell]
+        said = [_DIRECTIONS.get(cell, cell) for cell in cells if cell]
         for cell in said:
             if not vocabulary.quantity(cell):
-                raise ValueError(f"{quoted(cell)} is not a known channel; use AI, AE, RI or RE")
+                raise ValueError(f"{quoted(cell)} is not a known channel; use AI, AE, RI or RE, or ignore the column")
         found = vocabulary.quantity(" ".join([*said, measure]))
         if cells and not found:
             raise ValueError("the channel is missing")

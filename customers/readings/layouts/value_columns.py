@@ -48,7 +48,7 @@ def find_value_columns(
         if any(vocabulary.says_cumulative(sample.headings[index]) for index in numeric):
             raise BadFile(file, CUMULATIVE)
         cause = "it has no column of import readings, such as one headed kWh; name one with --column"
-        raise NotRecognised(file, cause)
+        raise NotRecognised(file, cause).offering(sample.names)
     chosen = sorted(_best(file, sample, columns) for columns in rivals.values())
     if len(chosen) == 1 and not said:
         chosen = [chosen[0]._replace(measure=f"{chosen[0].measure} {titled_measure}")]
@@ -90,5 +90,6 @@ def _best(file: str, sample: Sample, rivals: list[ValueColumn]) -> ValueColumn:
     best = [column for column in rivals if faults(column) == min(map(faults, rivals))]
     if len(best) > 1:
         names = series(quoted(sample.names[column.at]) for column in best)
-        raise BadFile(file, f"the columns {names} measure the same thing; keep one, or use --column HEADING=ignore")
+        cause = f"the columns {names} measure the same thing; keep one, or use --column HEADING=ignore"
+        raise BadFile(file, cause).offering(sample.names)
     return best[0]
