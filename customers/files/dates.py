@@ -66,6 +66,8 @@ def parse_time(text: str) -> Time:
     minutes = hours * 60 + int(minute) + round(float((seconds or "0").replace(",", ".")) / 60)
     if int(minute) > 59 or minutes > 1440:
         raise ValueError("holds a time that does not exist")
+    if zone and abs(_offset(zone)) > 14 * 60:
+        raise ValueError("holds a UTC offset that does not exist")
     return Time(minutes, _offset(zone) if zone else None)
 
 

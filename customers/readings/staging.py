@@ -1,5 +1,6 @@
 """Readings that have been read and packed, waiting to be saved or summarised."""
 
+import os
 import pickle
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -27,13 +28,13 @@ def scratch_file(in_memory: int = _IN_MEMORY_BYTES) -> Iterator[IO[bytes]]:
 
 
 class Staged:
-    """Several can share one scratch file, so long as all are filled before any is read."""
+    """Only where each point is in the scratch file is kept in memory. The file can be shared."""
 
     def __init__(self, file: IO[bytes], readings: Iterable[tuple[str, Series]]) -> None:
         self._file = file
         self._places: dict[str, list[int]] = {}
         for mpan, series in readings:
-            self._places.setdefault(mpan, []).append(file.tell())
+            self._places.setdefault(mpan, []).append(file.seek(0, os.SEEK_END))
             pickle.dump(months_of(series), file)
         self.mpans = sorted(self._places)
 

@@ -1,14 +1,18 @@
 """Series into and out of monthly blocks."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from io import BytesIO
 
 from customers.bulk import save_all
 from customers.models import ReadingBlock
 from customers.readings.codec import unpack
-from customers.readings.months import Month
+from customers.readings.months import Month, months_of
+from customers.readings.revisions import Revisions
 from customers.readings.series import Series
-from customers.readings.slots import first_slot, month_slots
+from customers.readings.slots import month_slots
+
+Readings = Mapping[str, Sequence[Month]]
 
 
 def blocks_of(mpans: Collection[str]) -> dict[str, list[ReadingBlock]]:
@@ -28,25 +32,36 @@ def series_from(blocks: Iterable[ReadingBlock], start: int, stop: int) -> Series
     return series
 
 
-def store(readings: Mapping[str, Sequence[Month]], upload_id: int) -> set[str]:
+def rehearse(readings: Readings, revisions: Revisions) -> None:
+    """Do the slow part of `store_months` ahead of it. This needs no lock."""
+    for _, new, held, _ in _beside_held(readings):
+        if held is not None:
+            revisions.prepare(held, new)
+
+
+def store(readings: Mapping[str, Series], upload_id: int) -> set[str]:
+    """As `store_months`, for series that have not been packed or rehearsed."""
+    return store_months({mpan: months_of(series) for mpan, series in readings.items()}, upload_id, Revisions(BytesIO()))
+
+
+def store_months(readings: Readings, upload_id: int, revisions: Revisions) -> set[str]:
     """Merge readings into what is held, and return the MPANs that changed. The caller locks their sites."""
-    wanted = {new.month for months in readings.values() for new in months}
-    blocks = ReadingBlock.objects.filter(point__in=readings, month__in=wanted)
-    held = {(mpan, month): rest for mpan, month, *rest in blocks.values_list("point", "month", "data", "uploads")}
-    changed = []
-    for mpan, months in readings.items():
-        for new in months:
-            data, uploads = held.get((mpan, new.month), (None, []))
-            if month := new if data is None else _revised(bytes(data), new):
-                changed.append(ReadingBlock(point_id=mpan, uploads=sorted({*uploads, upload_id}), **month._asdict()))
+    changed = [
+        ReadingBlock(point_id=mpan, uploads=sorted({*uploads, upload_id}), **month._asdict())
+        for mpan, new, held, uploads in _beside_held(readings)
+        if (month := new if held is None else revisions.revised(held, new))
+    ]
     save_all(changed, key=["point", "month"])
     return {block.point_id for block in changed}
 
 
-def _revised(held: bytes, new: Month) -> Month | None:
-    """None if the new readings change nothing."""
-    if held == new.data:
-        return None
-    before = unpack(held, first_slot(new.month))
-    after = before.revised_by(new.series)
-    return None if after.same_as(before) else Month.of(new.month, after)
+def _beside_held(readings: Readings) -> Iterator[tuple[str, Month, bytes | None, list[int]]]:
+    """Each new month, with the data and the uploads of the block that is held for it."""
+    wanted = {new.month for months in readings.values() for new in months}
+    blocks = ReadingBlock.objects.filter(point__in=readings, month__in=wanted)
+    rows = blocks.values_list("point", "month", "data", "uploads")
+    held = {(mpan, month): (bytes(data), uploads) for mpan, month, data, uploads in rows}
+    for mpan, months in readings.items():
+        for new in months:
+            data, uploads = held.get((mpan, new.month), (None, []))
+            yield mpan, new, data, uploads

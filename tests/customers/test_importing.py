@@ -17,6 +17,7 @@ from customers.readings.options import Options
 from tests.customers.writers import SUMMER, WINTER, as_text, channel_rows, d0036, invent, timed_days
 from tests.support.files import mpan
 from transition.management.base import Progress
+from transition.workflow import register_import
 from transition.workflow.readings_import import NOT_ON_REGISTER, ON_REGISTER, import_readings, preview_readings
 
 DAYS = invent(points=2, channels=3)
@@ -88,8 +89,30 @@ def test_reading_is_done_before_the_transaction_begins(world, save):
     assert [step for step in seen if step[1] == 1] == [
         ("Reading upload", 1, False),
         ("Checking upload", 1, False),
+        ("Comparing upload with what is held", 1, False),
         ("Saving upload", 1, True),
     ]
+
+
+def test_an_import_that_is_overtaken_before_it_saves_keeps_the_others_readings(world, save):
+    world.add()
+    first, second, third = (save(timed_days([day]), f"day-{n}") for n, day in enumerate(invent()))
+    run(first)
+
+    def overtake(stage, fraction):
+        if stage.startswith("Comparing") and fraction == 1:
+            run(second)
+
+    run(third, findings=Findings(progress=overtake))
+    assert ReadingBlock.objects.get().half_hours == 144
+
+
+def test_a_very_large_register_leaves_its_forecasts_for_the_sweep(world, monkeypatch):
+    monkeypatch.setattr(register_import, "_MOST_FORECAST", 0)
+    point = world.add()
+    assert world.case(point).figures_on is None
+    world.sweep()
+    assert world.case(point).figures_on == world.today
 
 
 def test_a_register_reports_its_progress(world):

@@ -1,6 +1,6 @@
 """Importing half-hourly readings. The figures that they change are left for the sweep to work out."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 from customers.bulk import batches
@@ -9,9 +9,10 @@ from customers.imports import Import
 from customers.models import MeteringPoint, Role, Upload
 from customers.readings.options import Options
 from customers.readings.reader import check_corrections, read_readings
+from customers.readings.revisions import Revisions
 from customers.readings.series import Series
 from customers.readings.staging import Staged, scratch_file
-from customers.readings.store import store
+from customers.readings.store import rehearse, store_months
 from customers.readings.summary import PointSummary, summarise
 from transition.models import Case
 from transition.workflow.door import BATCH, lock_sites
@@ -22,17 +23,21 @@ NOT_ON_REGISTER = "MPANs passed over, as they are not on the register"
 
 
 def import_readings(sources: Sequence[Source], options: Options, job: Import) -> None:
-    """Every file is read, checked and packed before the transaction begins, so that it is short."""
+    """Every file is read, checked, packed and merged before the transaction begins, so that it is short."""
     with scratch_file() as file:
         with ThreadPoolExecutor(1) as thread:
             thread.submit(lambda: [source.sha256 for source in sources])
             read = [(source, Staged(file, read_readings(source, options, job.findings))) for source in sources]
         check_corrections(options, job.findings)
         job.stop_if_bad()
+        revisions = Revisions(file)
+        for source, staged in read:
+            for mpans in _in_batches(staged, f"Comparing {source.name} with what is held", job):
+                rehearse({mpan: staged.months(mpan) for mpan in _sites(mpans, job)}, revisions)
         with job.all_or_nothing():
             for source, staged in read:
                 with job.recording(Upload.Kind.READINGS, source) as upload:
-                    _save(staged, upload, job)
+                    _save(staged, revisions, upload, job)
 
 
 def preview_readings(sources: Sequence[Source], options: Options, job: Import) -> list[PointSummary]:
@@ -49,23 +54,27 @@ def preview_readings(sources: Sequence[Source], options: Options, job: Import) -
 def take_readings(readings: Iterable[tuple[str, Series]], upload: Upload, job: Import) -> None:
     """Call this inside `job.all_or_nothing()`."""
     with scratch_file() as file:
-        _save(Staged(file, readings), upload, job)
+        _save(Staged(file, readings), Revisions(file), upload, job)
 
 
-def _save(staged: Staged, upload: Upload, job: Import) -> None:
-    stage = f"Saving {upload.name}"
+def _in_batches(staged: Staged, stage: str, job: Import) -> Iterator[list[str]]:
     for number, mpans in enumerate(batches(staged.mpans, BATCH)):
         job.findings.progress(stage, number * BATCH / len(staged.mpans))
+        yield mpans
+    job.findings.progress(stage, 1)
+
+
+def _save(staged: Staged, revisions: Revisions, upload: Upload, job: Import) -> None:
+    for mpans in _in_batches(staged, f"Saving {upload.name}", job):
         sites = _sites(mpans, job)
         lock_sites(sites.values())
         readings = {mpan: staged.months(mpan) for mpan in sites}
-        changed = store(readings, upload.pk)
+        changed = store_months(readings, upload.pk, revisions)
         Case.objects.filter(point__site__in={sites[mpan] for mpan in changed}).update(figures_on=None)
         job.counts[HALF_HOURS] += sum(month.half_hours for months in readings.values() for month in months)
         job.counts["points changed"] += len(changed)
         job.counts["points as they were"] += len(sites) - len(changed)
         job.counts[NOT_ON_REGISTER] += len(mpans) - len(sites)
-    job.findings.progress(stage, 1)
 
 
 def _sites(mpans: Collection[str], job: Import) -> dict[str, int]:
