@@ -1,6 +1,7 @@
 """MPANs: the 13-digit core and the other ways that people write it."""
 
 import re
+import unicodedata
 from decimal import Decimal
 
 from customers.words import quoted
@@ -33,7 +34,7 @@ def is_mpan(text: str) -> bool:
 
 
 def _core(text: str) -> str:
-    typed = text.strip().upper()
+    typed = unicodedata.normalize("NFKC", text).strip().upper()
     if scientific := _SCIENTIFIC.fullmatch(typed):
         if len(scientific[1]) < 12 or scientific[2] != "12":
             raise ValueError(
@@ -41,6 +42,8 @@ def _core(text: str) -> str:
                 "format the column as text and export it again from the source"
             )
         typed = str(int(Decimal(typed.replace(",", "."))))
+    if re.fullmatch(r"[0-9](\.[0-9]{3}){4}", typed):
+        typed = typed.replace(".", "")
     bare = _SEPARATORS.sub("", re.sub(r"[.,]0{1,2}$", "", typed))
     if match := _LONG_FORM.fullmatch(bare):
         return match[1]

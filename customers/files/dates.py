@@ -10,6 +10,9 @@ from customers.words import quoted
 
 EARLIEST, LATEST = date(1990, 1, 1), date(2099, 12, 31)
 
+#: A spreadsheet holds 24:00 as day 1 of its calendar.
+SPREADSHEET_MIDNIGHTS = ("1899-12-31", "1900-01-01")
+
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
@@ -63,6 +66,8 @@ def parse_time(text: str) -> Time:
     minutes = hours * 60 + int(minute) + round(float((seconds or "0").replace(",", ".")) / 60)
     if int(minute) > 59 or minutes > 1440:
         raise ValueError("holds a time that does not exist")
+    if zone and abs(_offset(zone)) > 14 * 60:
+        raise ValueError("holds a UTC offset that does not exist")
     return Time(minutes, _offset(zone) if zone else None)
 
 
@@ -70,6 +75,12 @@ def shows_month_first(cells: Iterable[str]) -> bool:
     """Whether some date can only be month first, and none can only be day first."""
     parts = [(int(m[1]), int(m[2])) for cell in cells if (m := _YEAR_LAST.fullmatch(_split(cell)[0]))]
     return any(a <= 12 < b <= 31 for a, b in parts) and not any(b <= 12 < a <= 31 for a, b in parts)
+
+
+def seems_year_first(cells: Iterable[str]) -> bool:
+    """Whether dates such as 26-01-31 would, if read day first, be one day of the year in several years."""
+    parts = {m.groups() for cell in cells if (m := _YEAR_LAST.fullmatch(_split(cell)[0])) and len(m[3]) == 2}
+    return len(parts) >= 3 and 3 * len({part[:2] for part in parts}) <= len(parts) and len({p[0] for p in parts}) <= 2
 
 
 def _split(cell: str) -> tuple[str, str]:
@@ -101,6 +112,9 @@ def _day(text: str, month_first: bool) -> date:
 
 
 def _parts(text: str, month_first: bool) -> tuple[int, int, int]:
+    if match := re.fullmatch(r"([0-9]{2})([0-9]{2})((?:19|20)[0-9]{2})", text):
+        # No month is 19 or 20, so this cannot be year first.
+        return int(match[3]), int(match[2]), int(match[1])
     if match := _YEAR_FIRST.fullmatch(text):
         year, month, day = (int(part) for part in match.groups() if part)
         return year, month, day

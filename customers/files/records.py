@@ -1,20 +1,27 @@
 """Tables with a row for each Metering Point, read into typed values."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from difflib import get_close_matches
+from functools import lru_cache, partial
 from itertools import islice
 from typing import Any, NamedTuple
 
-from customers.files.cells import Decimals, is_blank, key, parse_number, tidy
+from customers.files import limits
+from customers.files.cells import Decimals, is_blank, is_remark, key, parse_number, tidy
 from customers.files.dates import parse_date, shows_month_first
 from customers.files.grid import Grid
-from customers.files.problems import BadFile, Findings, NotRecognised
+from customers.files.problems import NOT_USED, BadFile, Findings, NotRecognised, Understanding, column_names
 from customers.files.source import Source
 from customers.words import number, quoted, series
+
+_SUMMARY = re.compile(r"(grand )?totals?\b", re.IGNORECASE)
+_LIKE_AN_MPAN = re.compile(r"([0-9][ -]?){12}|[0-9]E\+[0-9]")
+_DASH_OR_UNIT = re.compile(r"[-=\u2013\u2014]+|\(?(kWh|kVA|dd/mm/yyyy)\)?", re.IGNORECASE)
+_EMPTY: list[str] = []
 
 
 class Style(NamedTuple):
@@ -110,10 +117,15 @@ class _Table:
         self.columns = self._match_headings()
 
     def records(self) -> Iterator[Record]:
-        rows = [[tidy(cell) for cell in row] for row in islice(self.grid.rows(), self.start, None)]
+        rows = self._rows()
         style = self._style(rows)
+        self.findings.tables.append(self._understanding())
+        # Most columns repeat a few values, and each need be read only once.
+        readers = {i: lru_cache(4096)(partial(column.read, style=style)) for i, column in self.columns.items()}
         width = max(i for i, heading in enumerate(self.headings) if heading) + 1
         for row_number, row in enumerate(rows, self.start + 1):
+            if row_number % 2000 == 0:
+                self.findings.progress(f"Checking {self.grid.name}", (row_number - self.start) / len(rows))
             if self._is_not_data(row):
                 continue
             if any(row[len(self.headings) :]):
@@ -121,17 +133,39 @@ class _Table:
                 self.findings.add(self.grid.name, row_number, "", cause)
             elif row_number == self.start + len(rows) and self._is_cut_off(row, rows, width):
                 self.findings.add(self.grid.name, row_number, "", "it stops short, so the file is cut off")
-            elif (values := self._values(row, row_number, style)) is not None:
+            elif (values := self._values(row, row_number, readers)) is not None:
                 yield Record(self.grid.name, row_number, values)
 
-    def _values(self, row: list[str], row_number: int, style: Style) -> dict[str, Any] | None:
+    def _rows(self) -> list[list[str]]:
+        rows, filled = [], 0
+        for row in islice(self.grid.rows(), self.start, None):
+            rows.append(list(map(tidy, row)) if any(row) else _EMPTY)
+            filled += any(row)
+            if len(rows) % 5000 == 0:
+                self.findings.progress(f"Reading {self.grid.name}", self.grid.done)
+            if filled > limits.RECORDS or len(rows) > 4 * limits.RECORDS:
+                raise BadFile(self.grid.name, f"it has more than the limit of {limits.RECORDS:,} rows; split it")
+        self.findings.progress(f"Reading {self.grid.name}", 1)
+        return rows
+
+    def _understanding(self) -> Understanding:
+        columns = {
+            name: self.columns[index].heading if index in self.columns else NOT_USED
+            for index, name in enumerate(column_names(self.headings))
+            if self.headings[index]
+        }
+        return Understanding(self.grid.name, f"A row for each {self.required.heading}", columns)
+
+    def _values(
+        self, row: list[str], row_number: int, readers: Mapping[int, Callable[[str], Any]]
+    ) -> dict[str, Any] | None:
         values, good = {}, True
         for index, column in self.columns.items():
             cell = row[index] if index < len(row) else ""
             if is_blank(cell) and column is not self.required:
                 continue
             try:
-                values[column.field] = column.read(cell, style)
+                values[column.field] = readers[index](cell)
             except ValueError as error:
                 self.findings.add(self.grid.name, row_number, self.headings[index], str(error))
                 good = False
@@ -180,12 +214,17 @@ class _Table:
         return Style(month_first, decimals)
 
     def _is_not_data(self, row: list[str]) -> bool:
-        """An empty row, the headings again, a total, or a line of prose."""
+        """An empty row, the headings again, their units, a total, or a line of prose."""
         filled = [cell for cell in row if cell]
-        if not filled or row == self.headings or re.match(r"#|(grand )?totals?\b", filled[0], re.IGNORECASE):
-            return not any(re.fullmatch(r"[0-9]{13}", cell) for cell in filled)
-        prose = re.search(r"[A-Za-z]{3}|^[-=*_]+$", filled[0]) and not re.search(r"[0-9]{10}", filled[0])
-        return len(filled) == 1 and bool(row[0]) and bool(prose) and len(self.headings) > 1
+        if row == self.headings or all(map(_DASH_OR_UNIT.fullmatch, filled)):
+            return True
+        if is_remark(filled[0]) or _SUMMARY.match(filled[0]):
+            # A site can be called Total Fitness, and its MPAN may be mistyped.
+            return not any(map(_LIKE_AN_MPAN.search, filled[1:]))
+        if len(filled) > 1:
+            return False
+        prose = re.search(r"[A-Za-z]{3}|^[-=*_`]+$", filled[0]) and not re.search(r"[0-9]{10}|^#", filled[0])
+        return bool(row[0]) and bool(prose) and len(self.headings) > 1
 
     def _is_cut_off(self, row: list[str], rows: list[list[str]], width: int) -> bool:
         """A short last row with no line end, in a file whose other rows are all full."""
