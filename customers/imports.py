@@ -4,13 +4,24 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import Protocol
 
 from django.db import transaction
 
 from customers.actors import Actor
 from customers.files.problems import Findings
-from customers.files.source import Source
 from customers.models import Upload
+
+
+class Received(Protocol):
+    """A file, or the body of a request."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def size(self) -> int: ...
+    @property
+    def sha256(self) -> str: ...
 
 
 @dataclass
@@ -21,6 +32,8 @@ class Import:
     findings: Findings = field(default_factory=Findings)
     #: How many of each thing, under a phrase such as "points added".
     counts: Counter[str] = field(default_factory=Counter)
+    #: The distributors whose data it holds. Their staff see it in the upload history.
+    distributors: set[str] = field(default_factory=set)
 
     def stop_if_bad(self) -> None:
         if not self.skip_bad_rows:
@@ -35,7 +48,7 @@ class Import:
             transaction.set_rollback(self.dry_run)
 
     @contextmanager
-    def recording(self, kind: Upload.Kind, source: Source) -> Iterator[Upload]:
+    def recording(self, kind: Upload.Kind, source: Received) -> Iterator[Upload]:
         """The file's place in the upload history. A repeat that changes nothing takes none."""
         actor, before = self.actor, self.counts.copy()
         is_repeat = Upload.objects.filter(kind=kind, sha256=source.sha256).exists()
@@ -49,11 +62,11 @@ class Import:
             user=actor.user,
         )
         yield upload
-        upload.counts = dict(self.counts - before)
+        upload.counts, upload.distributors = dict(self.counts - before), sorted(self.distributors)
         if is_repeat and not any(name.endswith(("added", "changed")) for name in upload.counts):
             upload.delete()
         else:
-            upload.save(update_fields=["counts"])
+            upload.save(update_fields=["counts", "distributors"])
 
     @property
     def summary(self) -> str:

@@ -8,7 +8,7 @@ from customers.files.problems import BadFile
 from customers.files.records import Column, DateColumn, read_records
 from customers.files.source import Source
 from customers.imports import Import
-from customers.models import Supplier, Upload
+from customers.models import Distributor, Supplier, Upload
 
 _SUPPLIER = "X"
 _COLUMNS = (
@@ -32,13 +32,9 @@ def import_suppliers(source: Source, job: Import) -> None:
     if not names:
         raise BadFile(source.name, "it names no suppliers, which have the role code X")
     with job.all_or_nothing(), job.recording(Upload.Kind.SUPPLIERS, source):
+        job.distributors.update(Distributor.objects.values_list("pk", flat=True))
         held = dict(Supplier.objects.values_list("pk", "name"))
         for pk, name in names.items():
-            job.counts[
-                "suppliers added"
-                if pk not in held
-                else "suppliers as they were"
-                if held[pk] == name
-                else "suppliers changed"
-            ] += 1
+            effect = "added" if pk not in held else "as they were" if held[pk] == name else "changed"
+            job.counts[f"suppliers {effect}"] += 1
         save_all([Supplier(pk, name) for pk, name in names.items()])

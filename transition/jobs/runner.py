@@ -63,15 +63,13 @@ def run(job: Job) -> bool:
     with reporting(job) as report:
         try:
             result = (uploads.work if job.kind in uploads.IMPORTERS else bulk.work)(job, report)
-            status = Job.Status.DONE if job.for_real else Job.Status.REHEARSED
         except Refusal as refusal:
-            status, result = Job.Status.REFUSED, {"refusal": str(refusal)}
+            result = {"refusal": str(refusal)}
         except Exception:
             log.exception("Job %s failed.", job.pk)
-            status, result = (
-                Job.Status.REFUSED,
-                {"refusal": "Part4 met an error, which is in its log. It is safe to try again."},
-            )
+            result = {"refusal": "Part4 met an error, which is in its log. It is safe to try again."}
+        finished = Job.Status.DONE if job.for_real else Job.Status.REHEARSED
+        status = Job.Status.REFUSED if "refusal" in result else finished
         if status == Job.Status.DONE and (job.kind == Job.Kind.READINGS or not result.get("bad_rows")):
             job.file.delete(save=False)
         row.update(status=status, result=result, file=job.file.name or "")

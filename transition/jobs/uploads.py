@@ -1,17 +1,18 @@
 """Running an uploaded file through its importer, and keeping what the page needs to show."""
 
 from collections.abc import Callable
-from dataclasses import astuple
+from dataclasses import asdict, astuple
 from typing import Any
 
 from customers.actors import Actor
-from customers.errors import NotAllowed
-from customers.files.problems import SHOWN
+from customers.errors import NotAllowed, Refusal
+from customers.files.problems import SHOWN, BadFile, Findings
 from customers.files.source import Source
 from customers.imports import Import
 from customers.market import import_suppliers
 from customers.models import Role
 from customers.stored import local_copy
+from transition.jobs import readings
 from transition.jobs.progress import Report
 from transition.models import Job
 from transition.workflow.register_import import import_register
@@ -31,6 +32,7 @@ def _contacts(source: Source, options: dict[str, Any], run: Import) -> dict[str,
 
 IMPORTERS: dict[str, Importer] = {
     Job.Kind.REGISTER: lambda source, _, run: import_register(source, run),
+    Job.Kind.READINGS: readings.take,
     Job.Kind.SUPPLIERS: lambda source, _, run: import_suppliers(source, run),
     Job.Kind.CONTACTS: _contacts,
     Job.Kind.TARIFFS: lambda source, given, run: import_tariffs(source, given["distributor"], given["gsp_group"], run),
@@ -42,16 +44,25 @@ def work(job: Job, report: Report) -> dict[str, Any]:
     actor = Actor.person(job.user)
     if not (actor.reach if job.kind == Job.Kind.CONTACTS else job.user.distributor_ids(Role.OFFICER)):
         raise NotAllowed("You no longer have the access that this upload needs.")
-    run = Import(
-        actor, dry_run=not job.for_real, skip_bad_rows=not job.for_real or job.options.get("skip_bad_rows", False)
-    )
-    findings = run.findings
-    with local_copy(job.file, job.name) as source:
-        more = IMPORTERS[job.kind](source, job.options, run) or {}
+    findings, rehearsal = Findings(progress=report), not job.for_real
+    run = Import(actor, rehearsal, rehearsal or job.options.get("skip_bad_rows", False), findings)
+    try:
+        with local_copy(job.file, job.name) as source:
+            more = IMPORTERS[job.kind](source, job.options, run) or {}
+    except Refusal as refusal:
+        offered = refusal.columns if isinstance(refusal, BadFile) else []
+        return {"refusal": str(refusal), "columns": offered or _columns(findings)}
     return {
         **more,
+        "columns": _columns(findings),
+        # JSON objects lose their order in PostgreSQL.
+        "tables": [{**asdict(table), "columns": list(table.columns.items())} for table in findings.tables[:SHOWN]],
         "counts": [(name, n) for name, n in run.counts.items() if n and name != "bad rows skipped"],
         "bad_rows": findings.bad_rows,
         "problems": [astuple(problem) for problem in sorted(findings.problems, key=lambda p: (p.file, p.row))],
         "notes": findings.notes[:SHOWN],
     }
+
+
+def _columns(findings: Findings) -> list[str]:
+    return list(dict.fromkeys(heading for table in findings.tables for heading in table.columns))

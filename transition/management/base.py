@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
-from django.db import OperationalError
+from django.db import Error
 
 from customers.actors import COMMAND_LINE
 from customers.errors import Refusal
@@ -18,6 +18,7 @@ from customers.imports import Import
 from customers.mpan import parse_mpan
 from customers.readings.options import Labels, Meaning, Options, TimeBasis
 from transition.project.database import prepare_database
+from transition.project.outages import outage
 
 T = TypeVar("T")
 
@@ -61,11 +62,10 @@ class Part4Command(BaseCommand):
             return super().execute(*args, **options)
         except Refusal as refusal:
             message = str(refusal)
-        except OperationalError as error:
-            message = (
-                f"The database could not be used: {' '.join(str(error).split())}. "
-                "Work that was not finished was not saved."
-            )
+        except (Error, OSError) as error:
+            if not (cause := outage(error)):
+                raise
+            message = f"{cause} Work that was not finished was not saved. ({' '.join(str(error).split())})"
         if not self._called_from_command_line:
             raise CommandError(message)
         sys.exit(message)

@@ -17,6 +17,7 @@ from transition.jobs.bad_rows import bad_rows
 from transition.jobs.progress import progress_of
 from transition.models import Job
 from transition.web import downloads
+from transition.web.corrections import CorrectionForm
 
 #: Work this small is done at once, as a progress bar would only slow it down.
 _QUICK_BYTES, _QUICK_CASES = 100_000, 50
@@ -41,7 +42,11 @@ def start(kind: str, user: User, options: dict[str, Any], file: "File[bytes] | N
 def job_page(request: HttpRequest, pk: UUID) -> HttpResponse:
     job, doing = _job_or_404(request, pk), request.POST.get("do")
     home = "/supplier/submissions/" if job.user.supplier_id else "/uploads/" if job.name else "/cases/"
+    form = CorrectionForm(job, request.POST if doing == "correct" else None) if job.kind == Job.Kind.READINGS else None
     try:
+        if form and form.is_valid():
+            runner.again(job, form.options(), for_real=False)
+            return _go(job)
         if doing == "discard":
             runner.discard(job)
             return redirect(home)
@@ -53,6 +58,7 @@ def job_page(request: HttpRequest, pk: UUID) -> HttpResponse:
     progress = progress_of(job)
     context = {
         "job": job,
+        "form": form,
         "home": home,
         "home_title": home.split("/")[-2].capitalize(),
         "progress": progress,
@@ -77,10 +83,12 @@ def _job_or_404(request: HttpRequest, pk: UUID) -> Job:
 
 
 def _go(job: Job) -> HttpResponse:
-    if (
-        job.file.size < _QUICK_BYTES and job.kind != Job.Kind.TARIFFS
-        if job.file
-        else len(job.options["mpans"]) <= _QUICK_CASES
-    ):
+    if _is_quick(job):
         runner.run(job)
     return redirect(job)
+
+
+def _is_quick(job: Job) -> bool:
+    if job.file:
+        return job.file.size < _QUICK_BYTES and job.kind != Job.Kind.TARIFFS
+    return len(job.options["mpans"]) <= _QUICK_CASES

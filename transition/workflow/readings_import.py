@@ -67,7 +67,7 @@ def _in_batches(staged: Staged, stage: str, job: Import) -> Iterator[list[str]]:
 def _save(staged: Staged, revisions: Revisions, upload: Upload, job: Import) -> None:
     for mpans in _in_batches(staged, f"Saving {upload.name}", job):
         sites = _sites(mpans, job)
-        lock_sites(sites.values())
+        job.distributors.update(site.distributor_id for site in lock_sites(sites.values()))
         readings = {mpan: staged.months(mpan) for mpan in sites}
         changed = store_months(readings, upload.pk, revisions)
         Case.objects.filter(point__site__in={sites[mpan] for mpan in changed}).update(figures_on=None)

@@ -50,6 +50,7 @@ def take_register(records: Iterable[Record], job: Import) -> None:
     job.stop_if_bad()
     rows = [_update(record, sites, distributors) for record in good]
     _save(rows, sites)
+    job.distributors.update(row.point.site.distributor_id for row in rows)
     by_site: dict[int, list[Row]] = {pk: [] for pk in sites.left}
     for row in rows:
         by_site.setdefault(row.point.site_id, []).append(row)
@@ -101,10 +102,5 @@ def _take_rows(dossier: Dossier, rows: list[Row], job: Import) -> None:
             and (early := early_migration_note(case.point.route, case.migrated_on))
         ):
             job.findings.note(f"{record.file}, row {record.row}: the migration date is accepted. {early}")
-        job.counts[
-            "points added"
-            if row.is_new
-            else "points changed"
-            if case.mpan in dossier.recorded
-            else "points as they were"
-        ] += 1
+        effect = "added" if row.is_new else "changed" if case.mpan in dossier.recorded else "as they were"
+        job.counts[f"points {effect}"] += 1

@@ -74,6 +74,7 @@ def take_submission(
     for ids in batches(sorted(by_site), BATCH):
         with open_sites(ids, run, guests=True) as dossiers:
             for dossier in dossiers:
+                job.distributors.add(dossier.site.distributor_id)
                 for record in by_site[dossier.site.pk]:
                     _take(dossier, dossier.case(record.values["mpan"]), record.values, replace)
                     taken += 1

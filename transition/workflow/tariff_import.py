@@ -25,6 +25,7 @@ def import_tariffs(source: Source, distributor_id: str, gsp_group: str | None, j
     job.stop_if_bad()
     with job.all_or_nothing(), job.recording(Upload.Kind.TARIFFS, source):
         Distributor.objects.select_for_update(no_key=True).get(pk=distributor_id)
+        job.distributors.add(distributor_id)
         for published in found:
             job.counts[f"schedules {keep(published, distributor_id, job.actor.now)}"] += 1
             job.counts["tariffs read"] += len(published.tariffs)

@@ -1,0 +1,33 @@
+"""An uploaded file of readings: a rehearsal shows each point's dates and peak, so that a misread is seen first."""
+
+from dataclasses import fields
+from typing import Any
+
+from customers.files.problems import SHOWN
+from customers.files.source import Source
+from customers.imports import Import
+from customers.readings.options import Options
+from customers.readings.summary import PointSummary
+from customers.words import day, moment, number
+from transition.workflow.readings_import import import_readings, preview_readings
+
+
+def take(source: Source, given: dict[str, Any], run: Import) -> dict[str, Any]:
+    options = Options(**{field.name: given[field.name] for field in fields(Options) if given.get(field.name)})
+    if not run.dry_run:
+        import_readings([source], options, run)
+        return {}
+    points = sorted(preview_readings([source], options, run), key=lambda point: -(point.peak_kva or 0))
+    return {"points": [_cells(point) for point in points[:SHOWN]], "point_count": len(points)}
+
+
+def _cells(point: PointSummary) -> list[str]:
+    return [
+        point.mpan,
+        day(point.first_day),
+        day(point.last_day),
+        number(point.half_hours),
+        number(point.kwh),
+        "" if point.peak_kva is None else str(point.peak_kva),
+        moment(point.peak_at) if point.peak_at else "",
+    ]
