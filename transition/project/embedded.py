@@ -15,5 +15,5 @@ def start_worker_and_beat() -> None:
         pool_cls="threads", concurrency=3, without_heartbeat=True, without_mingle=True, without_gossip=True
     )
     Thread(target=worker.start, name="worker", daemon=True).start()
-    EmbeddedService(app, thread=True, max_interval=5).start()
+    EmbeddedService(app, thread=True, max_interval=5, scheduler_cls=app.conf.beat_scheduler).start()
     app.send_task("transition.tasks.sweep")

@@ -1,4 +1,4 @@
-"""Django's settings. All that varies comes from the environment; see docs/settings.md."""
+"""Django's settings. All that varies comes from the environment; see docs/reference.md."""
 
 from pathlib import Path
 from urllib.parse import urlsplit

@@ -35,6 +35,7 @@ def test_serve_runs_the_sweep_in_its_own_process(install):
     assert b"Sign in" in fetch(install.serve("serve")).read()
     install.run("import_register", EXAMPLES / "register.csv")
     wait_until(lambda: install.cases()["2299000000027"]["state"] != "protected", "beat to run the sweep")
+    assert {path.name for path in install.cwd.iterdir()} == {"data", "process-0.log"}
     assert "holds data that is not the demo's" in install.run("demo", "--no-serve", code=1).stderr
 
 
