@@ -38,7 +38,9 @@ def test_the_reference_lists_every_command():
 
 def test_the_reference_lists_every_variable():
     source = "".join(path.read_text() for path in (ROOT / "transition/project").glob("*.py"))
-    assert set(re.findall(r'"(PART4_\w+|[A-Z]+_URL)"', source)) == set(re.findall(r"`(PART4_\w+|[A-Z]+_URL)`", REFERENCE))
+    assert set(re.findall(r'"(PART4_\w+|[A-Z]+_URL)"', source)) == set(
+        re.findall(r"`(PART4_\w+|[A-Z]+_URL)`", REFERENCE)
+    )
 
 
 def test_the_reference_lists_every_api_route():

@@ -54,6 +54,7 @@ class Migration(migrations.Migration):
                 ("gsp_group", models.CharField(blank=True, max_length=2, verbose_name="GSP group")),
                 ("assumed", customers.fields.WordsField(blank=True, default=list)),
                 ("register_contact", models.CharField(blank=True, max_length=16)),
+                ("supplier_contact", models.CharField(blank=True, max_length=16)),
             ],
         ),
         migrations.CreateModel(

@@ -47,8 +47,9 @@ class MeteringPoint(models.Model):
     gsp_group = models.CharField("GSP group", max_length=2, blank=True)
     #: The fields that no register has given yet. They follow the columns that they default from.
     assumed = WordsField()
-    #: A digest of the last contact on the register, so that repeating it does not undo a newer one.
+    #: Digests of the last contact that each gave, so that repeating it does not undo a newer one.
     register_contact = models.CharField(max_length=16, blank=True)
+    supplier_contact = models.CharField(max_length=16, blank=True)
 
     def __str__(self) -> str:
         return self.mpan

@@ -30,18 +30,18 @@ def rows_schema(name: str, columns: Sequence[Column], required: Sequence[str] = 
     """A body of `rows`, each with a field for each column, named after its heading."""
     fields: dict[str, Any] = {}
     for column in columns:
-        kind = (
-            date
-            if isinstance(column, DateColumn)
-            else Decimal
-            if isinstance(column, NumberColumn)
-            else bool
-            if column.parse is parse_yes_no
-            else str
-        )
+        kind = _type_of(column)
         fields[name_of(column.heading)] = (kind, ...) if column.field in ("mpan", *required) else (kind | None, None)
     row = create_model(f"{name}Row", __base__=Strict, **fields)
     return create_model(name, __base__=Strict, rows=(list[row], Field(min_length=1, max_length=MOST_ROWS)))  # type: ignore[valid-type]
+
+
+def _type_of(column: Column) -> type:
+    if isinstance(column, DateColumn):
+        return date
+    if isinstance(column, NumberColumn):
+        return Decimal
+    return bool if column.parse is parse_yes_no else str
 
 
 def records_from(body: Any, columns: Sequence[Column]) -> list[Record]:
@@ -51,6 +51,8 @@ def records_from(body: Any, columns: Sequence[Column]) -> list[Record]:
         for column in columns:
             given = getattr(row, name_of(column.heading))
             try:
+                if re.search("[\ud800-\udfff]", str(given)):
+                    raise ValueError("it holds half of a character, so it may have been cut short")
                 if given is not None and ((cell := tidy(str(given))) or column.field == "mpan"):
                     values[column.field] = column.read(cell, Style())
             except ValueError as error:

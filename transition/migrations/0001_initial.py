@@ -332,6 +332,7 @@ class Migration(migrations.Migration):
                 ),
                 ("version", models.PositiveIntegerField(default=0)),
                 ("planned_migration_on", models.DateField(blank=True, null=True)),
+                ("reported_plan_on", models.DateField(blank=True, null=True)),
                 ("has_contact", models.BooleanField(default=False)),
                 ("supplier_notice_on", models.DateField(blank=True, null=True)),
                 ("supplier_notice_items", models.CharField(blank=True, max_length=5)),

@@ -23,6 +23,8 @@ class CaseFacts(models.Model):
 
     # The supplier's part (Clauses 19.13-19.15).
     planned_migration_on = models.DateField(null=True, blank=True)
+    #: The last planned date on the register, so that repeating it does not undo the supplier's newer one.
+    reported_plan_on = models.DateField(null=True, blank=True)
     has_contact = models.BooleanField(default=False)
     supplier_notice_on = models.DateField(null=True, blank=True)
     supplier_notice_items = models.CharField(max_length=5, blank=True)

@@ -37,7 +37,7 @@ class Chart:
 
 
 def daily_chart(peaks: Sequence[tuple[date, HalfHour]], mic_kva: Decimal | None) -> Chart:
-    months = {n: f"{on:%b}" for n, (on, _) in enumerate(peaks) if on.day == 1}
+    months = {n: f"{on:%b}" for n, (on, _) in enumerate(peaks) if on.day == 1 and n < len(peaks) * 0.96}
     ticks = dict(list(months.items())[:: ceil(len(peaks) / 400)]) or {0: f"{peaks[0][0].day} {peaks[0][0]:%b}"}
     title = f"Each day's highest demand in kVA, {day(peaks[0][0])} to {day(peaks[-1][0])}"
     return _chart(title, [peak for _, peak in peaks], mic_kva, ticks)

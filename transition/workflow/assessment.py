@@ -40,6 +40,8 @@ def revise(mpan: str, actor: Actor, decision: Decision) -> None:
         require_reason(decision.reason, "revising it")
         cases, found = dossier.in_state(State.DISPUTED), figures.of(dossier)
         outcome, mic_kva = _choose(case, found.recommendation, decision)
+        if outcome == Outcome.AGGREGATED and (changed := dossier.in_state(State.SITE_SPECIFIC)):
+            raise Refusal(f"{changed[0].mpan} shares the site and holds its MIC. A supervisor must reopen the site.")
         assessment = _freeze(dossier, cases, found, outcome, mic_kva, decision.reason)
         notice = correspondence.write(dossier, notice_kind(assessment), cases)
         for each in cases:
@@ -72,8 +74,10 @@ def confirm(dossier: Dossier, case: Case, decision: Decision) -> list[Case]:
 
 def join_site(dossier: Dossier) -> int:
     """A point that falls due after the rest of its site takes the site's MIC (choice)."""
-    due, settled = (dossier.in_state(State.ASSESSMENT_DUE), dossier.in_state(State.MIC_SETTLED, State.SITE_SPECIFIC))
-    if not (due and settled):
+    due = dossier.in_state(State.ASSESSMENT_DUE)
+    # A MIC that is waiting to take effect is newer than one that has.
+    settled = dossier.in_state(State.MIC_SETTLED) or dossier.in_state(State.SITE_SPECIFIC)
+    if not (due and settled) or dossier.in_state(State.ASSESSED, State.AWAITING_CUSTOMER, State.DISPUTED):
         return 0
     found, mic_kva = figures.of(dossier), settled[0].mic_kva
     reason = f"It joins the MIC settled for {settled[0].mpan}, with which it shares a connection."

@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 
+from notifications import outbox
 from notifications.models import Message, Rendition, Status
 from transition.letters.addressing import Addressee, ways_to_reach
 from transition.letters.facts import facts_of
 from transition.models import Case, Letter
+from transition.rules.states import State
 from transition.workflow.dossier import Dossier
 
 _CAN_BE_STOPPED = (Status.WAITING, Status.CLAIMED)
@@ -38,9 +40,13 @@ def cases_for(dossier: Dossier, letter: Letter) -> list[Case]:
 def best_way(dossier: Dossier) -> Addressee:
     """The first that has not failed. When all have, the occupier at the site is tried again."""
     messages = [letter.message for letter in dossier.desk.letters[dossier.site.pk]]
-    failed = [m for m in messages if m.status in (Status.FAILED, Status.RETURNED)]
-    ways = ways_to_reach([case.point for case in dossier.cases])
-    return next((way for way in ways if all(way.way != Addressee.of(m).way for m in failed)), ways[-1])
+    failed = {Addressee.of(m).way for m in messages if m.status in (Status.FAILED, Status.RETURNED)}
+    covered = [case for case in dossier.cases if case.state != State.WITHDRAWN] or dossier.cases
+    ways = ways_to_reach([case.point for case in covered])
+    if not outbox.has_mail_server():
+        # An email would be posted instead.
+        failed |= {way.way for way in ways if way.address.lower() in failed}
+    return next((way for way in ways if way.way not in failed), ways[-1])
 
 
 def finish(dossier: Dossier) -> None:
@@ -53,10 +59,10 @@ def finish(dossier: Dossier) -> None:
             dossier.desk.add(message, letter)
     for letter in dossier.desk.letters[dossier.site.pk]:
         if letter.message.status in (*_CAN_BE_STOPPED, Status.UNKNOWN):
-            _keep_true(dossier, letter)
+            keep_true(dossier, letter)
 
 
-def _keep_true(dossier: Dossier, letter: Letter) -> None:
+def keep_true(dossier: Dossier, letter: Letter) -> None:
     message, cases = letter.message, cases_for(dossier, letter)
     row = Message.objects.filter(pk=message.pk)
     if not cases:
@@ -68,7 +74,10 @@ def _keep_true(dossier: Dossier, letter: Letter) -> None:
     stoppable, way = row.filter(status__in=_CAN_BE_STOPPED), best_way(dossier)
     if (facts := facts_of(cases)) != message.data:
         stoppable.update(status=Status.WAITING, data=facts)
-    if way != Addressee.of(message):
+    held = Addressee.of(message)
+    if way != held:
+        if way == held._replace(name=way.name) and message.renditions.filter(printed=True).exists():
+            return  # It may be in the post already, and will reach the same place.
         address = dict(zip(("channel", "to_name", "to_email", "to_address"), way, strict=True))
         if stoppable.update(status=Status.WAITING, due_at=dossier.desk.now, **address):
             Rendition.objects.filter(message=message).update(printed=False)

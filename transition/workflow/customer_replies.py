@@ -58,7 +58,7 @@ def _moved_out(dossier: Dossier, answer: Answer) -> None:
         dossier.flag(
             case, Flag.Kind.MOVED_OUT, "Letters now go to the occupier at the site. Ask the supplier who that is."
         )
-    occupier.change_occupier(dossier, dossier.today)
+    occupier.change_occupier(dossier, None)
 
 
 def _acknowledge(dossier: Dossier, answer: Answer, to: Addressee) -> None:

@@ -72,8 +72,10 @@ def undelivered(dossier: Dossier, letter: Letter, status: Status, detail: str) -
         send_notice_again(dossier, again, letter.kind, "The notice is queued again, to go another way.")
     elif letter.kind == Letter.Kind.REMINDER:
         # The notice went the same way, so it cannot be taken to have arrived.
-        cases = correspondence.cases_for(dossier, letter)
-        send_notice_again(dossier, cases, Letter.Kind.PROPOSAL, "The notice is queued again, to go another way.")
+        cases = [case for case in dossier.cases if case.notice_id == letter.follows_id]
+        has_replied = dossier.site.replies.filter(at__gte=letter.message.created_at).exists()
+        again = [] if has_replied else [c for c in cases if c.state in (State.AWAITING_CUSTOMER, State.MIC_SETTLED)]
+        send_notice_again(dossier, again, Letter.Kind.PROPOSAL, "The notice is queued again, to go another way.")
     elif cases := correspondence.cases_for(dossier, letter):
         correspondence.write(dossier, letter.kind, cases)
     for case in cases:

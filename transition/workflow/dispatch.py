@@ -11,7 +11,7 @@ from notifications.models import Message, Rendition, Status
 from notifications.smtp import Connection, Fate, Result
 from transition.letters.compose import compose
 from transition.models import Policy
-from transition.workflow import delivery
+from transition.workflow import correspondence, delivery
 
 log = logging.getLogger(__name__)
 
@@ -64,11 +64,21 @@ def _attempt(message: Message, connection: Connection, actor: Actor) -> Fate:
     return result.fate
 
 
+def _try_later(attempt: Message, why: str, actor: Actor) -> None:
+    if not attempt.is_letter:
+        outbox.try_later(attempt, why, actor.now)
+        return
+    with delivery.open_letter(attempt.pk, actor) as (dossier, letter):
+        outbox.try_later(attempt, why, actor.now)
+        # It could not be stopped while the server had it, and its case may have moved on meanwhile.
+        correspondence.keep_true(dossier, letter)
+
+
 def _record(attempt: Message, rendition: Rendition, result: Result, actor: Actor) -> None:
     if result.fate is Fate.DEFERRED and attempt.attempts >= MOST_ATTEMPTS:
         result = Result(Fate.REFUSED, f"Given up after {attempt.attempts} attempts. {result.detail}")
     if result.fate in (Fate.DEFERRED, Fate.UNREACHABLE):
-        outbox.try_later(attempt, result.detail, actor.now)
+        _try_later(attempt, result.detail, actor)
     elif result.fate is Fate.UNKNOWN:
         outbox.this_attempt(attempt).filter(status=Status.HANDING_OVER).update(
             status=Status.UNKNOWN, detail=result.detail[:500]

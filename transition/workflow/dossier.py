@@ -19,7 +19,7 @@ from customers.readings.store import blocks_of
 from transition.models import Case, Event, Flag, Letter, Policy, SetAside
 from transition.pricing.limits import known_limits
 from transition.rules.bands import Basis, Limits
-from transition.rules.states import UNASSESSED, State
+from transition.rules.states import MIGRATED, State
 
 P = ParamSpec("P")
 
@@ -126,8 +126,8 @@ class Dossier:
         return [case for case in self.cases if case.state in states]
 
     def site_has_changed(self) -> None:
-        """Forecasts are worked out again when the door closes."""
-        for case in self.in_state(*UNASSESSED):
+        """When the door closes, forecasts are worked out again and decisions are checked."""
+        for case in self.in_state(*MIGRATED):
             case.figures_on = None
 
     def move(

@@ -86,7 +86,7 @@ def erase(dossier: Dossier, why: str) -> bool:
 
 def _erase_message(message: Message) -> None:
     for rendition in message.renditions.all():
-        _erase_rendition(rendition, message.to_name)
+        _erase_rendition(rendition)
     if message.status == Status.UNKNOWN or (message.status == Status.WAITING and not message.is_letter):
         # With its address gone it can never be sent again as it is.
         message.status = Status.WAITING if message.is_letter else Status.CANCELLED
@@ -94,9 +94,10 @@ def _erase_message(message: Message) -> None:
     message.save()
 
 
-def _erase_rendition(rendition: Rendition, name: str) -> None:
+def _erase_rendition(rendition: Rendition) -> None:
     if not rendition.document:
         return
+    name = rendition.document["recipient_lines"][0]
     named = re.compile(rf"(?<!\w){re.escape(name)}(?!\w)")
 
     def without_name(value: Any) -> Any:

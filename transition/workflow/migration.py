@@ -106,5 +106,12 @@ def fall_due(dossier: Dossier) -> int:
 def _require_possible_date(dossier: Dossier, case: Case, on: date) -> None:
     if on > dossier.today:
         raise Refusal(f"{day(on)} is in the future, so it is a planned date and not a migration.")
-    if case.reversed_on and on < case.reversed_on:
-        raise Refusal(f"{day(on)} is before the reverse migration of {day(case.reversed_on)}.")
+    if (
+        case.reversed_on
+        and on < case.reversed_on
+        and not dossier.desk.actor.holds(Role.SUPERVISOR, case.distributor_id)
+    ):
+        raise Refusal(
+            f"{day(on)} is before the reverse migration of {day(case.reversed_on)}. "
+            "If that was a mistake, a supervisor can record this date."
+        )

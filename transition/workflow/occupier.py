@@ -1,6 +1,6 @@
 """A change of occupier, which can come in any state (choice)."""
 
-from datetime import date
+from datetime import date, timedelta
 
 from customers.actors import Actor
 from customers.contacts import Details
@@ -32,14 +32,25 @@ def forget_old_contact(dossier: Dossier, case: Case, changed_on: date) -> None:
             preparation.take_contact(dossier, case, Details())
 
 
-def change_occupier(dossier: Dossier, on: date) -> None:
-    """An open proposal is sent again, with a new reply date."""
-    site = dossier.site
-    site.occupier_changed_on = max(on, site.occupier_changed_on or on)
-    site.save(update_fields=["occupier_changed_on"])
-    ReplyLink.objects.filter(letter__site=site).update(revoked=True)
+def is_history(dossier: Dossier, changed_on: date) -> bool:
+    """Details that were given over a year after a change are already the new occupier's (choice)."""
+    given = [contact.given_at for case in dossier.cases if (contact := contact_of(case.point))]
+    return changed_on < min(given, default=dossier.desk.now).date() - timedelta(365)
+
+
+def note_change(dossier: Dossier, on: date | None) -> None:
+    """A customer who says that they have moved out gives no date."""
+    if on:
+        dossier.site.occupier_changed_on = max(on, dossier.site.occupier_changed_on or on)
+        dossier.site.save(update_fields=["occupier_changed_on"])
     for case in dossier.cases:
-        dossier.record(case, "new_occupier", f"The occupier changed on {day(on)}.")
+        dossier.record(case, "new_occupier", f"The occupier changed on {day(on)}." if on else "The occupier has left.")
+
+
+def change_occupier(dossier: Dossier, on: date | None) -> None:
+    """An open proposal is sent again, with a new reply date."""
+    note_change(dossier, on)
+    ReplyLink.objects.filter(letter__site=dossier.site).update(revoked=True)
     if open_cases := dossier.in_state(State.ASSESSED, State.AWAITING_CUSTOMER, State.DISPUTED):
         assert open_cases[0].assessment is not None
         kind = notice_kind(open_cases[0].assessment)

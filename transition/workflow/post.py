@@ -12,7 +12,11 @@ from customers.models import Role
 from customers.words import UK, day
 from notifications import outbox
 from notifications.models import Channel, Message, Rendition
+from transition.rules.working_days import add_working_days
 from transition.workflow import delivery, dispatch
+
+#: The working days within which a printed letter must be posted (choice).
+FRESH_DAYS = 5
 
 
 def print_letter(message_id: UUID, actor: Actor) -> Rendition:
@@ -42,6 +46,11 @@ def mark_posted(message_ids: Sequence[UUID], actor: Actor, on: date) -> None:
                 if printed is None:
                     raise Refusal(
                         f"The letter for {letter.mpans[0]} had not been downloaded by {day(on)}. Download it first."
+                    )
+                if add_working_days(printed.dated, FRESH_DAYS, dossier.policy.distributor.nation) < on:
+                    raise Refusal(
+                        f"The letter for {letter.mpans[0]} is dated {day(printed.dated)}, which is too long ago. "
+                        "Give the day on which it was posted, or print it again."
                     )
                 letter.message.channel = Channel.POST
                 delivery.sent(dossier, letter, printed, at, f"Marked as posted by {actor.label}.")

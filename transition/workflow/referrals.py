@@ -10,7 +10,7 @@ from customers.errors import Refusal
 from customers.files.records import Record
 from customers.imports import Import
 from customers.models import Role
-from transition.models import Referral
+from transition.models import Event, Referral
 from transition.workflow.dossier import require_reason
 from transition.workflow.register_import import take_register
 
@@ -33,13 +33,13 @@ def refer(mpan: str, values: Mapping[str, Any], actor: Actor) -> None:
 
 
 def accept(referral: Referral, actor: Actor) -> list[str]:
-    """It goes in as a row of the register would. Returns any notes."""
+    """It goes in as a row of the register would, but undoes no later change of supplier. Returns any notes."""
     job, given = Import(actor), {name: value for name in FIELDS if (value := getattr(referral, name))}
     with job.all_or_nothing():
         _answer(referral, Referral.Status.ACCEPTED, "", actor)
-        take_register(
-            [Record(str(referral), 1, {"mpan": referral.mpan, "supplier_id": referral.supplier_id, **given})], job
-        )
+        if not Event.objects.filter(case=referral.mpan, action="new_supplier", at__gt=referral.at).exists():
+            given["supplier_id"] = referral.supplier_id
+        take_register([Record(str(referral), 1, {"mpan": referral.mpan, **given})], job)
     return job.findings.notes
 
 

@@ -90,7 +90,8 @@ def _take_rows(dossier: Dossier, rows: list[Row], job: Import) -> None:
             dossier.site_has_changed()
         elif row.changed:
             register_rows.take_changes(dossier, cases[row.point.pk], row.changed)
-    register_rows.take_contacts(dossier, {row.point.pk: row.record.values for row in rows})
+    if note := register_rows.take_contacts(dossier, {row.point.pk: row.record.values for row in rows}):
+        job.findings.note(f"{rows[0].record.file}, row {rows[0].record.row}: {note}.")
     for row in rows:
         case, record = cases[row.point.pk], row.record
         migrated_before = case.migrated_on

@@ -38,15 +38,19 @@ def take_changes(dossier: Dossier, case: Case, changed: Collection[str]) -> None
         dossier.flag(case, Flag.Kind.NOW_COVERED, "The register now shows it as covered. A supervisor can reopen it.")
 
 
-def take_contacts(dossier: Dossier, rows: Mapping[str, Mapping[str, Any]]) -> None:
-    """The site's rows, by MPAN. A contact that the register only repeats does not undo a newer one."""
+def take_contacts(dossier: Dossier, rows: Mapping[str, Mapping[str, Any]]) -> str | None:
+    """The site's rows, by MPAN. A repeated contact does not undo a newer one. Returns a note if it is ignored."""
     held_on = dossier.site.occupier_changed_on
     changed_on = max(
         (row["occupier_changed_on"] for row in rows.values() if "occupier_changed_on" in row), default=None
     )
-    if changed_on and held_on and changed_on <= held_on:
-        # These rows are from before the present occupier.
-        rows, changed_on = {} if changed_on < held_on else rows, None
+    if changed_on and held_on and changed_on < held_on:
+        return f"its occupier and contact are passed over, as a later change of occupier is held, of {day(held_on)}"
+    if changed_on == held_on:
+        changed_on = None
+    elif changed_on and occupier.is_history(dossier, changed_on):
+        occupier.note_change(dossier, changed_on)
+        changed_on = None
     for case in dossier.cases:
         given = Details.in_row(rows.get(case.mpan, {}))
         if any(given) and (changed_on or given.digest != case.point.register_contact):
@@ -58,6 +62,7 @@ def take_contacts(dossier: Dossier, rows: Mapping[str, Mapping[str, Any]]) -> No
             occupier.forget_old_contact(dossier, case, changed_on)
     if changed_on:
         occupier.change_occupier(dossier, changed_on)
+    return None
 
 
 def take_events(dossier: Dossier, case: Case, values: Mapping[str, Any]) -> str | None:
@@ -71,7 +76,10 @@ def take_events(dossier: Dossier, case: Case, values: Mapping[str, Any]) -> str 
         events.append((values["reversed_on"], 1, _reversed))
     for on, _, take in sorted(events):
         note = take(dossier, case, on) or note
-    preparation.take_plan(dossier, case, migrated_on if is_planned else values.get("planned_migration_on"))
+    planned_on = migrated_on if is_planned else values.get("planned_migration_on")
+    if planned_on and planned_on != case.reported_plan_on and case.migrated_on is None:
+        case.reported_plan_on = planned_on
+        preparation.take_plan(dossier, case, planned_on)
     if is_planned and case.migrated_on:
         note = f"its future migration date is passed over, as it migrated on {day(case.migrated_on)}"
     if "disconnected_on" in values:

@@ -1,5 +1,6 @@
 """Finding, locking and changing the sites that a register's rows belong to."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -26,6 +27,7 @@ class Sites:
         self._named = {(site.distributor_id, site.reference): site for site in self._held.values() if site.reference}
         self._of: dict[str, Site] = {}
         self._changed: dict[int, Site] = {}
+        self._moving_whole = self._whole_moves(records)
         #: The sites that a point has left.
         self.left: set[int] = set()
 
@@ -36,8 +38,8 @@ class Sites:
             present = self._held[self.points[mpan].site_id] if mpan in self.points else None
             site = self._named.get((mpan[:2], reference)) if reference else present
             if site is None:
-                # A point that had a site to itself keeps it, under the new reference.
-                site = present if present and not present.reference else Site(distributor_id=mpan[:2])
+                # A site whose points all take one new reference is renamed, and so keeps its MIC.
+                site = present if present and present.pk in self._moving_whole else Site(distributor_id=mpan[:2])
             if present and site is not present and Case.objects.filter(pk=mpan, state__in=DECIDED).exists():
                 cause = "it has been assessed, so a supervisor must reopen it before it moves to another site"
                 record.refuse(job.findings, "Site reference", cause)
@@ -54,7 +56,7 @@ class Sites:
         if moving:
             self.left.add(point.site_id)
             old = self._held[point.site_id]
-            if mic is None and site.existing_mic_kva is None and not old.reference:
+            if mic is None and site.existing_mic_kva is None and old.pk in self._moving_whole:
                 mic = old.existing_mic_kva
         if moving or values.get("reference", site.reference) != site.reference:
             site.reference = values["reference"]
@@ -72,3 +74,15 @@ class Sites:
         save_all(list(self._changed.values()))
         for point, site in placed:
             point.site = site
+
+    def _whole_moves(self, records: list[Record]) -> set[int]:
+        """The sites whose points all go to one other reference, and whose own reference no row gives."""
+        given = {record.values["mpan"]: record.values.get("reference") for record in records}
+        named = {(mpan[:2], reference) for mpan, reference in given.items()}
+        leaving = {point.site_id for mpan, point in self.points.items() if given[mpan]}
+        leaving -= {site.pk for name, site in self._named.items() if name in named}
+        going_to = defaultdict(set)
+        for ids in batches(leaving, _BATCH):
+            for mpan, site_id in MeteringPoint.objects.filter(site__in=ids).values_list("pk", "site"):
+                going_to[site_id].add(given.get(mpan))
+        return {site_id for site_id, references in going_to.items() if len(references) == 1}

@@ -34,6 +34,8 @@ class Answer:
 
 def record_reply(mpan: str, actor: Actor, answer: Answer) -> None:
     with open_case(mpan, actor) as (dossier, case):
+        if answer.kind != Reply.Kind.PROPOSES and answer.mic_kva not in (None, case.mic_kva):
+            raise Refusal("A figure is given. Say that the customer proposes another MIC, or leave the figure blank.")
         take_reply(dossier, case, answer)
 
 
@@ -117,7 +119,10 @@ def _change_tariff(dossier: Dossier, case: Case, mic_kva: Decimal | None, on: da
 
 
 def _dispute(dossier: Dossier, case: Case, theirs: Decimal | None, text: str) -> None:
-    for each in dossier.in_state(case.state):
+    """A connection has one MIC, so the whole site waits."""
+    for each in dossier.in_state(State.ASSESSED):
+        dossier.move(each, f"The site's MIC is disputed at {case.mpan}. It joins once that is settled.", Case.reopen)
+    for each in dossier.in_state(*OPEN_TO_REPLY):
         if each.state == State.DISPUTED:
             each.customer_mic_kva = theirs
             dossier.record(each, "reply", text)

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from datetime import date
 from typing import Any
 
 from django.db.models import QuerySet
@@ -126,8 +127,12 @@ def _take(dossier: Dossier, case: Case, values: Mapping[str, Any], replace: bool
             setattr(case.point, name, values[name])
             dossier.desk.changed_points.append(case.point)
             dossier.record(case, "register", f"The supplier gave the {what}.")
-    held = Details() if replace else Details.of(contact_of(case.point))
-    preparation.take_contact(dossier, case, Details.in_row(values).over(held))
+    # A form is deliberate. A file or a request may only be an old one, sent again.
+    given, held = Details.in_row(values), Details() if replace else Details.of(contact_of(case.point))
+    if replace or (any(given) and given.digest != case.point.supplier_contact):
+        preparation.take_contact(dossier, case, given.over(held))
+        case.point.supplier_contact = given.digest
+        dossier.desk.changed_points.append(case.point)
     preparation.take_plan(dossier, case, values.get("planned_migration_on"))
-    if "notice_on" in values:
+    if "notice_on" in values and (replace or values["notice_on"] >= (case.reversed_on or date.min)):
         preparation.take_notice(dossier, case, values["notice_on"], values["notice_items"])

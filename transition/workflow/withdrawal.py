@@ -1,11 +1,14 @@
 """Taking a case out of Part 4, and a supervisor's power to bring one back."""
 
 from datetime import date
+from itertools import takewhile
 
 from customers.actors import Actor
 from customers.errors import Refusal
 from customers.models import Role
+from customers.words import day
 from transition.models import Case, Flag
+from transition.rules.breaches import breaches
 from transition.rules.scope import why_not_covered
 from transition.rules.states import DECIDED, State
 from transition.workflow import migration, tariffs
@@ -37,9 +40,20 @@ def reopen(mpan: str, actor: Actor, reason: str) -> None:
             dossier.move(each, text, Case.reopen)
             dossier.clear_flags([each], *Flag.Kind)
             migration.apply_clock(dossier, each)
-            # A reversal that was only recorded, as the case was final, now takes its course.
-            if each.reversed_on and each.migrated_on and each.reversed_on > each.migrated_on:
-                migration.reverse(dossier, each, each.reversed_on)
+            _apply_what_was_noted(dossier, each)
+
+
+def _apply_what_was_noted(dossier: Dossier, case: Case) -> None:
+    """Events that were only recorded, as the case was final, now take their course."""
+    latest_first = case.events.order_by("-pk").values_list("action", flat=True)
+    noted = set(takewhile(lambda action: action not in ("migrate", "reinstate"), latest_first))
+    if "reverse_noted" in noted and case.reversed_on:
+        first = case.migrated_on
+        migration.reverse(dossier, case, case.reversed_on)
+        if (again := case.reported_migration_on) and again != first and again >= case.reversed_on:
+            migration.migrate(dossier, case, again)
+    if "disconnection_noted" in noted and (on := case.disconnected_on) and on >= (case.migrated_on or on):
+        withdraw(dossier, case, f"Disconnected on {day(on)}.", on)
 
 
 def _reinstate(dossier: Dossier, case: Case, text: str) -> None:
@@ -49,5 +63,7 @@ def _reinstate(dossier: Dossier, case: Case, text: str) -> None:
     dossier.move(case, text, Case.reinstate, dates, dossier.today)
     dossier.clear_flags([case], Flag.Kind.NOW_COVERED)
     dossier.site_has_changed()
-    if dates:
+    if case.migrated_on:
+        notice = (case.supplier_notice_on, case.supplier_notice_items)
+        case.breaches = case.breaches or list(breaches(case.migrated_on, case.has_contact, *notice))
         tariffs.protect(dossier, case)

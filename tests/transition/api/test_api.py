@@ -150,3 +150,8 @@ def test_billing_takes_a_batch_and_the_supplier_sees_its_own_rows(world, call):
     assert "Tariff changes announced" in world.client(world.supplier).get("/supplier/").text
     assert call("ours", "/batches/1/applied", {})["applied_at"]
     assert "Billing batch is not applied" not in world.client(world.officer).get("/alerts/").text
+
+
+def test_text_that_is_cut_within_a_character_is_refused_by_field(world, call):
+    answer = call("supplier", "/contacts", {"mpan": world.add(), "contact_name": "Caf\ud83d"}, status=422)
+    assert answer["errors"][0]["field"] == "rows.0.contact_name"

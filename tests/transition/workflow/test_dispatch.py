@@ -6,6 +6,7 @@ from django.utils import timezone
 from customers.actors import COMMAND_LINE
 from notifications import outbox
 from notifications.models import Message
+from notifications.smtp import Connection
 from tests.support.mail import text_of
 from transition.workflow import delivery, dispatch, doubts, withdrawal
 from transition.workflow.dispatch import send_due
@@ -133,3 +134,17 @@ def test_a_heads_up_is_off_by_default_and_sent_once(world, mail):
     (email,) = mail.to(CUSTOMER)
     assert "drew 85.00 kVA" in text_of(email)
     assert mail.to("site2@example.com") == []
+
+
+def test_an_email_that_is_deferred_while_its_case_moves_on_is_not_tried_again(world, mail, monkeypatch):
+    point, hand_over = world.assessed(), Connection._hand_over
+    Message.objects.filter(kind="digest").delete()
+
+    def withdraw_meanwhile(connection, email):
+        withdrawal.withdraw_case(point, world.officer, "It is disconnected")
+        return hand_over(connection, email)
+
+    mail.replies = {"DATA": "451 Later"}
+    monkeypatch.setattr(Connection, "_hand_over", withdraw_meanwhile)
+    send_due()
+    assert world.letters(point)[0].message.status == "cancelled"

@@ -2,8 +2,10 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+from django.test import Client
 
 from customers.errors import Refusal
+from tests.support.world import MIGRATED
 from transition.rules.outcome import Outcome
 from transition.workflow import delivery, migration, withdrawal
 
@@ -105,3 +107,58 @@ def test_a_corrected_date_restores_protection_and_outlasts_the_register(world):
 def test_a_change_of_voltage_reallocates_on_ground_a(world):
     case = world.update(world.site_specific(), voltage="HV")
     assert (case.tariff, case.tariff_changes.last().ground) == ("HV Site Specific Band 1", "a")
+
+
+def test_reopening_a_final_case_applies_its_reversal_and_its_next_migration(world):
+    point = world.told(40)
+    world.update(point, reverse_migration_date=date(2026, 12, 1), migration_date=date(2026, 12, 15))
+    withdrawal.reopen(point, world.supervisor, "It has migrated again")
+    assert (world.state(point), world.case(point).protected_until) == ("protected", date(2027, 12, 14))
+
+
+def test_reopening_a_final_case_applies_its_disconnection_and_that_can_be_undone(world):
+    point = world.site_specific()
+    world.update(point, disconnection_date=world.today)
+    withdrawal.reopen(point, world.supervisor, "It is disconnected")
+    assert world.state(point) == "withdrawn"
+    withdrawal.reopen(point, world.supervisor, "It was another point")
+    world.confirm(point)
+    withdrawal.reopen(point, world.supervisor, "To look again")
+    assert world.state(point) == "assessment_due"
+
+
+def test_a_supervisor_undoes_a_mistaken_reversal(world):
+    point = world.due()
+    world.update(point, reverse_migration_date=world.today)
+    with pytest.raises(Refusal, match="a supervisor can"):
+        migration.record_migration(point, world.officer, MIGRATED)
+    migration.record_migration(point, world.supervisor, MIGRATED)
+    assert world.update(point, reverse_migration_date=world.today).protected_until == date(2026, 11, 2)
+
+
+def test_a_point_that_migrated_while_withdrawn_gets_its_breaches(world):
+    point = world.add(metering="Whole current", contact_email="")
+    world.update(point, metering="CT")
+    withdrawal.reopen(point, world.supervisor, "It has CT metering")
+    assert world.case(point).breaches == ["no_contact", "no_notice"]
+
+
+def test_the_register_names_the_new_occupier_after_the_old_one_says_they_have_left(world):
+    point = world.told()
+    Client().post(world.link(point), {"kind": "moved_out"})
+    case = world.update(point, change_of_occupier_date=date(2026, 12, 1), contact_email="new@example.com")
+    assert case.notice.message.to_email == "new@example.com"
+    job = world.register({"mpan": point, "change_of_occupier_date": "01/06/2026", "contact_email": "old@example.com"})
+    assert "a later change of occupier is held" in job.findings.notes[0]
+
+
+def test_a_change_of_occupier_from_years_ago_disturbs_nothing(world):
+    point = world.told()
+    world.reply(point, "proposes", Decimal(120))
+    case = world.update(point, change_of_occupier_date=date(2019, 3, 1))
+    assert (case.state, case.has_contact, case.customer_mic_kva) == ("disputed", True, 120)
+
+
+def test_a_figure_given_with_an_agreement_is_not_dropped(world):
+    with pytest.raises(Refusal, match="proposes another MIC"):
+        world.reply(world.told(), "agrees", Decimal(120))
