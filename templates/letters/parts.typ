@@ -34,10 +34,10 @@
   ))
 } else if item.kind == "code" {
   block(breakable: false, grid(
-    columns: (26mm, 1fr),
-    column-gutter: 4mm,
+    columns: (22mm, 1fr),
+    column-gutter: 5mm,
     align: horizon,
-    image(bytes(item.svg), format: "svg", alt: "QR code that opens the reply page"),
+    image(bytes(item.svg), format: "svg", width: 22mm, alt: "QR code that opens the reply page"),
     lines(item.text.split("\n")),
   ))
 } else {

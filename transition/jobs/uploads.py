@@ -52,6 +52,7 @@ def work(job: Job, report: Report) -> dict[str, Any]:
     except Refusal as refusal:
         offered = refusal.columns if isinstance(refusal, BadFile) else []
         return {"refusal": str(refusal), "columns": offered or _columns(findings)}
+    said = {table.labels for table in findings.tables if table.labels}
     return {
         **more,
         "columns": _columns(findings),
@@ -60,7 +61,7 @@ def work(job: Job, report: Report) -> dict[str, Any]:
         "counts": [(name, n) for name, n in run.counts.items() if n and name != "bad rows skipped"],
         "bad_rows": findings.bad_rows,
         "problems": [astuple(problem) for problem in sorted(findings.problems, key=lambda p: (p.file, p.row))],
-        "notes": findings.notes[:SHOWN],
+        "notes": [note for note in findings.notes if not any(map(note.endswith, said))][:SHOWN],
     }
 
 

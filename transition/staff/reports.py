@@ -52,6 +52,6 @@ def compliance(request: StaffRequest) -> HttpResponse:
         "verdicts": VERDICTS,
         "table": [(duty, [(verdict, counts[duty, verdict]) for verdict in VERDICTS]) for duty in (ASSESSMENT, NOTICE)],
         "listing": ": ".join(filter(None, show)) if all(show) else "Late and overdue",
-        "page": Paginator(listed, 100).get_page(request.GET.get("page")),
+        "page": Paginator(sorted(listed, key=lambda duty: duty.due), 100).get_page(request.GET.get("page")),
     }
     return render(request, "staff/compliance.html", context)
