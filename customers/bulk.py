@@ -52,11 +52,14 @@ def _write(rows: Sequence[models.Model], key: Sequence[str]) -> None:
         _column([row.__dict__[f.attname] for row in rows], partial(f.get_db_prep_save, connection=connection), f)
         for f in fields
     ]
-    table, values = meta.db_table, list(zip(*columns, strict=True))
+    table, values = meta.db_table, zip(*columns, strict=True)
     with connection.cursor() as cursor:
         if connection.vendor != "postgresql" or len(rows) < _WORTH_COPYING:
-            marks = ", ".join(["%s"] * len(fields))
-            cursor.executemany(f"INSERT INTO {table} ({names}) VALUES ({marks}) {conflict}", values)
+            # sqlite3 searches for an adapter for each None that it binds, which takes longer than storing it.
+            empty = [column.count(None) == len(rows) for column in columns]
+            marks = ", ".join("NULL" if is_empty else "%s" for is_empty in empty)
+            bound = zip(*(column for column, is_empty in zip(columns, empty, strict=True) if not is_empty), strict=True)
+            cursor.executemany(f"INSERT INTO {table} ({names}) VALUES ({marks}) {conflict}", list(bound))
         elif not key:
             _copy(cursor, f"{table} ({names})", values)
         else:

@@ -21,6 +21,7 @@ def add_staff(
     user = _known(email) or _new_user(email, name, ask_password)
     if user.supplier_id:
         raise Refusal(f"{email} belongs to a supplier, and cannot also be staff.")
+    _require_trusted(user, distributor_id, actor)
     with transaction.atomic():
         user.save()
         set_role(user, distributor_id, role, actor)
@@ -46,6 +47,7 @@ def add_supplier_user(email: str, name: str, supplier_id: str, distributor_id: s
     user = _known(email) or _new_user(email, name)
     if user.pk and user.supplier_id != supplier_id:
         raise Refusal(f"{email} already signs in for another organisation.")
+    _require_trusted(user, distributor_id, actor)
     with transaction.atomic():
         user.supplier_id = supplier_id
         user.save()
@@ -62,6 +64,14 @@ def remove_supplier_user(user: User, distributor_id: str, actor: Actor) -> None:
     AuditEntry.record(
         actor, AuditEntry.Kind.ROLES, f"{user.username} was removed for {user.supplier_id}.", distributor_id
     )
+
+
+def _require_trusted(user: User, distributor_id: str, actor: Actor) -> None:
+    if user.link_shown_to not in ("", distributor_id) and not actor.holds(Role.ADMINISTRATOR, user.link_shown_to):
+        raise Refusal(
+            f"Another distributor's staff were shown the link that opens the account of {user.email}. "
+            "Invite another address, or ask someone who administers both distributors."
+        )
 
 
 def _known(email: str) -> User | None:

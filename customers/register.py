@@ -117,6 +117,9 @@ def new_point(mpan: str, distributor: Distributor) -> MeteringPoint:
 def update_point(point: MeteringPoint, values: Mapping[str, Any]) -> list[str]:
     """Apply a row's filled cells, and return the names of the fields that changed."""
     given = {name: value for name, value in values.items() if name in _POINT_FIELDS}
+    if old := point.superseded:
+        given = {name: value for name, value in given.items() if (name, value) not in old.items()}
+        point.superseded = {name: value for name, value in old.items() if name not in given}
     point.assumed = [name for name in point.assumed if name not in given]
     changed = _set(point, given)
     defaults = _defaults(point)

@@ -47,6 +47,10 @@ def to_print() -> Q:
     return Q(status=Status.WAITING) & (Q(channel=Channel.POST) if has_mail_server() else Q(can_be_posted=True))
 
 
+def failing() -> Q:
+    return Q(status=Status.WAITING, channel=Channel.EMAIL, attempts__gte=3, can_be_posted=True)
+
+
 def claim(message_id: Any, now: datetime) -> Message | None:
     """None if it is not due, or another worker was first."""
     taken = due(now).filter(pk=message_id)

@@ -53,6 +53,7 @@ class Migration(migrations.Migration):
                 ("profile_class", models.PositiveSmallIntegerField(blank=True, null=True)),
                 ("gsp_group", models.CharField(blank=True, max_length=2, verbose_name="GSP group")),
                 ("assumed", customers.fields.WordsField(blank=True, default=list)),
+                ("superseded", models.JSONField(blank=True, null=True)),
                 ("register_contact", models.CharField(blank=True, max_length=16)),
                 ("supplier_contact", models.CharField(blank=True, max_length=16)),
             ],
@@ -150,6 +151,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("date_joined", models.DateTimeField(default=django.utils.timezone.now, verbose_name="date joined")),
+                ("link_shown_to", models.CharField(blank=True, max_length=2)),
                 (
                     "groups",
                     models.ManyToManyField(

@@ -20,6 +20,8 @@ class User(AbstractUser):
 
     supplier = models.ForeignKey(Supplier, models.PROTECT, null=True, blank=True, related_name="users")
     invited_by = models.ManyToManyField(Distributor, blank=True, related_name="supplier_users")
+    #: The distributor whose staff were shown a link that opens this account.
+    link_shown_to = models.CharField(max_length=2, blank=True)
 
     def __str__(self) -> str:
         return self.get_full_name() or self.username

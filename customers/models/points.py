@@ -47,6 +47,8 @@ class MeteringPoint(models.Model):
     gsp_group = models.CharField("GSP group", max_length=2, blank=True)
     #: The fields that no register has given yet. They follow the columns that they default from.
     assumed = WordsField()
+    #: What the register held for each field that an officer has since changed. Repeating it undoes nothing.
+    superseded = models.JSONField(null=True, blank=True)
     #: Digests of the last contact that each gave, so that repeating it does not undo a newer one.
     register_contact = models.CharField(max_length=16, blank=True)
     supplier_contact = models.CharField(max_length=16, blank=True)

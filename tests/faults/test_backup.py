@@ -6,7 +6,7 @@ from zipfile import ZipFile
 
 import psycopg
 import pytest
-from django.core.management import call_command
+from django.core.management import CommandError, call_command
 from django.db import connection
 
 from tests.support.files import ROOT
@@ -96,3 +96,10 @@ def test_a_backup_is_one_moment_and_holds_up_no_writer(transactional_db, world, 
     rows, _ = contents(tmp_path / "backup.zip")
     assert (rows["transition_case"][0]["state"], rows["notifications_message"]) == ("assessment_due", [])
     assert world.state(point) == "assessed"
+
+
+def test_a_backup_replaces_no_other_kind_of_file(world, tmp_path):
+    (tmp_path / "part4.sqlite3").write_text("Live data")
+    with pytest.raises(CommandError, match="is not a backup"):
+        world.command("backup", tmp_path / "part4.sqlite3")
+    assert (tmp_path / "part4.sqlite3").read_text() == "Live data"

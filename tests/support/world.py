@@ -116,7 +116,9 @@ class World:
         series.values[0, 24 : 24 + peaks] = round(kva * 500)
         series.estimated[:] = np.logical_and(estimated, series.values >= 0)
         upload = Upload.objects.create(kind="readings", name="year.csv", size=1, sha256="ab" * 32, at=timezone.now())
-        take_readings([(point, series)], upload, Import(COMMAND_LINE))
+        job = Import(COMMAND_LINE)
+        with job.all_or_nothing():
+            take_readings([(point, series)], upload, job)
 
     def case(self, point):
         return Case.objects.get(pk=point)

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from datetime import date
 
 from django.conf import settings
+from django.db.models import Q
 
 from customers.models import Role
 from notifications import outbox
-from notifications.models import Channel, Message, Status
+from notifications.models import Message, Status
 from transition.models import Policy, Referral, Wording
 from transition.models.charging import Batch
 
@@ -36,14 +37,15 @@ def housekeeping(policy: Policy, today: date) -> list[Alert]:
 
 
 def _letters(policy: Policy) -> Iterator[Alert]:
-    letters = Message.objects.filter(distributor=policy.pk, can_be_posted=True)
-    in_doubt = letters.filter(status=Status.UNKNOWN)
-    yield Alert("Email to a customer may not have left", in_doubt.count(), "/letters/?show=unknown", overdue=True)
-    yield Alert(
-        "Letter is waiting to be printed and posted", letters.filter(outbox.to_print()).count(), "/letters/?show=print"
+    def alert(title: str, view: str, where: Q, overdue: bool = False) -> Alert:
+        count = Message.objects.filter(where, distributor=policy.pk).count()
+        return Alert(title, count, f"/letters/?show={view}&distributor={policy.pk}", overdue)
+
+    yield alert(
+        "Email to a customer may not have left", "unknown", Q(status=Status.UNKNOWN, can_be_posted=True), overdue=True
     )
-    stuck = letters.filter(status=Status.WAITING, channel=Channel.EMAIL, attempts__gte=3)
-    yield Alert("Email to a customer keeps failing", stuck.count(), "/letters/?show=waiting")
+    yield alert("Letter is waiting to be printed and posted", "print", outbox.to_print())
+    yield alert("Email to a customer keeps failing", "failing", outbox.failing())
 
 
 def _settings(policy: Policy, today: date) -> Iterator[Alert]:

@@ -46,6 +46,13 @@ def preview(kind: str, cases: QuerySet[Case]) -> tuple[QuerySet[Case], dict[str,
     return cases, dict(+left)
 
 
+def confirmed_with(cases: QuerySet[Case]) -> int:
+    """How many other points share a site with these, and so are confirmed with them."""
+    chosen = cases.order_by()
+    shared = chosen.filter(point__site__reference__gt="").values("point__site")
+    return Case.objects.filter(point__site__in=shared, state=State.ASSESSMENT_DUE).exclude(pk__in=chosen).count()
+
+
 def work(job: Job, report: Report) -> dict[str, Any]:
     """`options` holds the MPANs that were previewed, so that the work cannot grow while it waits."""
     actor, tally, mpans = Actor.person(job.user), Tally(), set(job.options["mpans"])

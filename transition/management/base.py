@@ -1,5 +1,6 @@
 """What Part4's commands share."""
 
+import re
 import sys
 import time
 from collections.abc import Callable, Sequence
@@ -57,6 +58,9 @@ class Part4Command(BaseCommand):
 
     def execute(self, *args: Any, **options: Any) -> Any:
         try:
+            for name, value in options.items():
+                if isinstance(value, str) and name != "output" and re.search("[\ud800-\udfff]", value):
+                    raise Refusal(f"The {name.replace('_', ' ')} that was given is not valid UTF-8.")
             if self.uses_database:
                 prepare_database()
             return super().execute(*args, **options)

@@ -45,6 +45,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
+    "transition.web.middleware.refuse_nul",
     "transition.web.middleware.require_second_factor",
     "transition.web.middleware.record_exports",
 ]

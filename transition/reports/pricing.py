@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from transition.models import Case
 from transition.pricing.book import RateBook
 from transition.pricing.moves import Move, expected_moves
 from transition.pricing.profiles import Splits, yearly_kwh
@@ -64,7 +65,10 @@ def pricing_rows(distributor_id: str, today: date) -> list[dict[str, Any]]:
     moves, book = expected_moves(distributor_id, today), RateBook(distributor_id)
     kwh, splits = yearly_kwh(moves), Splits(moves, book, today)
     tallies: dict[_Place, _Tally] = defaultdict(_Tally)
-    seen: set[int] = set()
+    # A point that joins a site which pays for its MIC already adds no site and no kVA.
+    moving = {move.mpan for move in moves}
+    paying = Case.objects.filter(distributor=distributor_id, mic_in_effect__isnull=False)
+    seen = {site for mpan, site in paying.values_list("pk", "point__site") if mpan not in moving}
     for move in moves:
         basis = "settled" if move.settled else "expected"
         tally = tallies[_Place(move.on, move.gsp_group, move.old_tariff, move.new_tariff, basis)]

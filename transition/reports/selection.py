@@ -23,7 +23,7 @@ from transition.rules.breaches import Breach
 from transition.rules.clock import Clock
 from transition.rules.outcome import LIMIT_KVA, Outcome
 from transition.rules.review import ReviewReason
-from transition.rules.states import OPEN, UNASSESSED, State
+from transition.rules.states import CONCLUDED, OPEN, UNASSESSED, State
 
 SORTS = {
     "next": "next_on",
@@ -40,6 +40,11 @@ MARKS = {
     "breach": ("Supplier in breach", ~Q(breaches="")),
     **{breach.value: (f"Breach: {breach.replace('_', ' ')}", Q(breaches__contains=breach.value)) for breach in Breach},
 }
+_STATES = {
+    "open": ("Any that is open", OPEN),
+    "covered": ("Any but withdrawn", (*OPEN, *CONCLUDED)),
+    **{state.value: (state.label, (state,)) for state in State},
+}
 _FEW = 900
 
 
@@ -49,7 +54,7 @@ def _choice(label: str, options: list[tuple[str, str]], **more: Any) -> filters.
 
 class Selection(filters.FilterSet):
     q = filters.CharFilter(label="MPAN, address, postcode, meter or customer", method="by_search", max_length=200)
-    state = _choice("State", [("open", "Any that is open"), *((s.value, s.label) for s in State)], method="by_state")
+    state = _choice("State", [(key, title) for key, (title, _) in _STATES.items()], method="by_state")
     deadline = _choice(
         "Deadline",
         [("overdue", "Overdue"), *((f"{n}", f"Within {n} days") for n in (10, 30, 90))],
@@ -102,16 +107,16 @@ class Selection(filters.FilterSet):
     def by_search(self, cases: QuerySet[Case], _: str, text: str) -> QuerySet[Case]:
         with suppress(ValueError):
             return cases.filter(pk=parse_mpan(text))
-        words = (
-            [re.sub(r"\D", "", text)] if re.fullmatch(r"[\d\s-]{6,}", text) else re.split(r"[\s,]+", searchable(text))
-        )
-        matching = Q(*(("search__contains", word) for word in words[:12]))
+        matching = Q(*(("search__contains", word) for word in re.split(r"[\s,]+", searchable(text))[:12]))
+        if re.fullmatch(r"\d[\d\s-]{5,}", text):
+            # It may be part of an MPAN, or a meter's number as it is written.
+            matching = Q(search__contains=re.sub(r"\D", "", text)) | Q(search__contains=text)
         # One pass finds them, which spares the count and the page a pass each.
         found = list(Case.objects.filter(matching).values_list("pk", flat=True)[:_FEW])
         return cases.filter(pk__in=found) if len(found) < _FEW else cases.filter(matching)
 
     def by_state(self, cases: QuerySet[Case], _: str, state: str) -> QuerySet[Case]:
-        return cases.filter(state__in=OPEN if state == "open" else [state])
+        return cases.filter(state__in=_STATES[state][1])
 
     def by_deadline(self, cases: QuerySet[Case], _: str, span: str) -> QuerySet[Case]:
         today, waiting = self.actor.today, cases.filter(state__in=UNASSESSED, provisional=False)

@@ -4,7 +4,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
 from customers.models import Role
-from transition.jobs.bulk import preview
+from transition.jobs.bulk import confirmed_with, preview
 from transition.models import Job
 from transition.reports.selection import Selection
 from transition.staff.access import StaffRequest, staff
@@ -40,6 +40,7 @@ def bulk(request: StaffRequest, kind: str) -> HttpResponse:
         "count": count,
         "sample": cases.prefetch_related("point")[:5],
         "with_mic": cases.filter(mic_kva__isnull=False).count() if kind == Job.Kind.CONFIRM else None,
+        "sharing": confirmed_with(cases) if kind == Job.Kind.CONFIRM else 0,
         "left_out": left_out,
         "changed": changed,
         "form": form,

@@ -23,6 +23,7 @@ def _views() -> dict[str, tuple[str, Q]]:
         "": ("All", Q()),
         "print": ("To print", outbox.to_print()),
         "waiting": ("Waiting", Q(status__in=[Status.WAITING, *IN_FLIGHT])),
+        "failing": ("Keeps failing", outbox.failing()),
         "unknown": ("May not have left", Q(status=Status.UNKNOWN)),
         "failed": ("Failed or came back", Q(status__in=[Status.FAILED, Status.RETURNED])),
         "sent": ("Sent", Q(status=Status.SENT)),
@@ -33,6 +34,8 @@ def _views() -> dict[str, tuple[str, Q]]:
 def letter_list(request: StaffRequest) -> HttpResponse:
     views, show = _views(), request.GET.get("show", "")
     ours = Message.objects.filter(distributor__in=request.distributors)
+    if distributor := request.GET.get("distributor"):
+        ours = ours.filter(distributor=distributor)
     chosen = ours.filter(views.get(show, views[""])[1]).select_related("letter").order_by("-created_at", "pk")
     officer_at = [policy.distributor for policy in policies(request) if request.actor.holds(Role.OFFICER, policy.pk)]
     context = {

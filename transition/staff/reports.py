@@ -36,17 +36,12 @@ def compliance(request: StaffRequest) -> HttpResponse:
         if form.is_valid()
         else []
     )
+    show = request.GET.get("duty"), request.GET.get("verdict")
+    chosen = [duty for duty in found if not all(show) or (duty.duty, duty.verdict) == show]
     if (file_format := request.GET.get("format")) and form.is_valid():
-        return downloads.table(Duty._fields, (duty._asdict() for duty in found), "compliance", file_format)
-    counts, show = (
-        Counter((duty.duty, duty.verdict) for duty in found),
-        (request.GET.get("duty"), request.GET.get("verdict")),
-    )
-    listed = (
-        [d for d in found if (d.duty, d.verdict) == show]
-        if all(show)
-        else [d for d in found if d.verdict in VERDICTS[1:3]]
-    )
+        return downloads.table(Duty._fields, (duty._asdict() for duty in chosen), "compliance", file_format)
+    counts = Counter((duty.duty, duty.verdict) for duty in found)
+    listed = chosen if all(show) else [duty for duty in found if duty.verdict in VERDICTS[1:3]]
     context = {
         "form": form,
         "verdicts": VERDICTS,

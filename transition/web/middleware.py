@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from django.contrib import messages
+from django.core.exceptions import BadRequest
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.cache import add_never_cache_headers
@@ -19,6 +20,18 @@ def _person(request: HttpRequest) -> User | None:
     if request.path.startswith(_NEED_NO_SIGN_IN):
         return None
     return request.user if isinstance(request.user, User) else None
+
+
+def refuse_nul(get_response: Handler) -> Handler:
+    """PostgreSQL cannot hold it. The API's own checks name the field."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        sent = [] if request.path.startswith("/api/") else [*request.GET.values(), *request.POST.values()]
+        if any("\0" in text for text in [request.path, *sent]):
+            raise BadRequest("The request holds a null character.")
+        return get_response(request)
+
+    return middleware
 
 
 def require_second_factor(get_response: Handler) -> Handler:

@@ -35,8 +35,12 @@ def assign(dossier: Dossier, case: Case, owner: User | None) -> None:
 
 @transaction.atomic
 def change_role(user: User, distributor_id: str, role: Role | None, actor: Actor) -> None:
-    """Someone who can no longer act on their cases gives them back to the team, with their alerts."""
     set_role(user, distributor_id, role, actor)
+    release_cases(user, distributor_id, role, actor)
+
+
+def release_cases(user: User, distributor_id: str, role: Role | None, actor: Actor) -> None:
+    """Someone whose new role cannot act on their cases gives them back to the team, with their alerts."""
     if (role or 0) < Role.OFFICER:
         sites = user.cases.filter(distributor=distributor_id).values_list("point__site", flat=True)
         for ids in batches(sorted(set(sites)), BATCH):
@@ -55,6 +59,7 @@ def add_note(case: Case, actor: Actor, text: str, file: "File[bytes] | None") ->
         note.file_name = (file.name or "attachment")[-255:]
         note.file.save(f"attachments/{uuid4()}", file, save=False)
     note.save()
+    Case.objects.filter(pk=case.pk).update(erased=False)
 
 
 def set_aside(mpan: str, actor: Actor, slots: Collection[int], reason: str) -> None:

@@ -55,6 +55,7 @@ def _moved_out(dossier: Dossier, answer: Answer) -> None:
     )
     for case in dossier.cases:
         preparation.take_contact(dossier, case, Details())
+        case.erased = False
         dossier.flag(
             case, Flag.Kind.MOVED_OUT, "Letters now go to the occupier at the site. Ask the supplier who that is."
         )

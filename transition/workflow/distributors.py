@@ -57,6 +57,8 @@ def set_up(distributor_id: str, values: Mapping[str, Any], actor: Actor, dry_run
             _redate(policy, actor)
         if not dry_run and _FIGURES & set(changes):
             Case.objects.filter(distributor=distributor, state__in=UNASSESSED).update(figures_on=None)
+        if not dry_run and {"notice_days", "nation"} & set(changes):
+            _retarget_notices(policy)
         transaction.set_rollback(dry_run)
     return effect
 
@@ -90,6 +92,12 @@ def _save(record: Distributor | Policy, values: Mapping[str, Any]) -> dict[str, 
         raise Refusal("\n".join(faults)) from None
     record.save()
     return changes
+
+
+def _retarget_notices(policy: Policy) -> None:
+    unsent = Case.objects.filter(distributor=policy.pk, state=State.ASSESSED)
+    for on in filter(None, set(unsent.values_list("assessed_on", flat=True))):
+        unsent.filter(assessed_on=on).update(next_on=policy.notice_target(on))
 
 
 def _redate(policy: Policy, actor: Actor) -> None:

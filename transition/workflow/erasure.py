@@ -19,9 +19,9 @@ from customers.models import AuditEntry, Role
 from customers.stored import local_copy
 from notifications import pdf
 from notifications.documents import as_text
-from notifications.models import IN_FLIGHT, Message, Rendition, Status
+from notifications.models import IN_FLIGHT, UNSENT, Message, Rendition, Status
 from transition.letters.addressing import OCCUPIER
-from transition.models import Case, Job, Note, Policy
+from transition.models import Case, Job, Letter, Note, Policy, Reply
 from transition.rules.states import FINAL, OPEN
 from transition.workflow import preparation
 from transition.workflow.door import open_case
@@ -33,7 +33,9 @@ ERASED = "[erased]"
 def erase_on_request(mpan: str, actor: Actor) -> None:
     with open_case(mpan, actor, Role.SUPERVISOR) as (dossier, _):
         if not erase(dossier, "on request"):
-            raise Refusal("An email to this customer is being sent just now. Try again in a minute.")
+            raise Refusal(
+                "An email to this customer, or an upload that names them, is under way. Try again in a minute."
+            )
 
 
 def past_retention(today: date) -> QuerySet[Case]:
@@ -57,27 +59,32 @@ def erase_if_expired(dossier: Dossier) -> int:
 def erase(dossier: Dossier, why: str) -> bool:
     """Unsent letters go to the occupier. A register that repeats the contact does not bring it back."""
     site, mpans = dossier.site, [case.mpan for case in dossier.cases]
-    theirs = Message.objects.filter(Q(letter__site=site) | Q(key__startswith=f"site:{site.pk}:"))
+    # A point may have been written to while it belonged to another site.
+    naming = Letter.objects.filter(Q(*(("mpans__contains", mpan) for mpan in mpans), _connector=Q.OR))
+    earlier = naming.exclude(message__status__in=UNSENT)
+    site_ids = {site.pk, *earlier.values_list("site", flat=True)}
+    receipts = [("key__startswith", f"site:{pk}:") for pk in site_ids]
+    theirs = Message.objects.filter(Q(("letter__site", site), ("letter__in", earlier), *receipts, _connector=Q.OR))
+    uploads = list(_uploads_naming(mpans))
     messages = list(
         Message.objects.select_for_update(no_key=True).filter(pk__in=list(theirs.values_list("pk", flat=True)))
     )
-    if any(message.status in IN_FLIGHT for message in messages):
+    if any(message.status in IN_FLIGHT for message in messages) or any(job.is_busy for job in uploads):
         return False
     for case in dossier.cases:
         preparation.take_contact(dossier, case, Details())
         dossier.record(
             case, "erase", f"Contact details, the words of replies, notes and attachments were erased {why}."
         )
-        case.erased = True
+        case.erased = case.state in FINAL
     for message in messages:
         _erase_message(message)
-    site.replies.update(name="", words="")
+    Reply.objects.filter(site__in=site_ids).update(name="", words="")
     for note in Note.objects.filter(case__in=mpans):
         _delete(note.file)
         Note.objects.filter(pk=note.pk).update(text=ERASED, file="", file_name="")
-    for job in _uploads_naming(mpans):
-        _delete(job.file)
-        job.delete()
+    for job in uploads:
+        _erase_upload(job)
     AuditEntry.record(
         dossier.desk.actor, AuditEntry.Kind.ERASURE, f"Erased {why}: {', '.join(mpans)}.", site.distributor_id
     )
@@ -111,6 +118,15 @@ def _erase_rendition(rendition: Rendition) -> None:
     rendition.subject, rendition.text, rendition.printed = document["title"], as_text(document), False
     _delete(rendition.pdf)
     rendition.pdf.save(f"letters/erased/{rendition.message_id}.pdf", ContentFile(pdf.letters([document])))
+
+
+def _erase_upload(job: Job) -> None:
+    _delete(job.file)
+    if job.status == Job.Status.DONE:
+        job.delete()
+    else:
+        why = "It was discarded unsaved, as it named a site whose contact details have been erased."
+        Job.objects.filter(pk=job.pk).update(status=Job.Status.REFUSED, result={"refusal": why}, file="")
 
 
 def _uploads_naming(mpans: list[str]) -> Iterator[Job]:

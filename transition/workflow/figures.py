@@ -100,6 +100,7 @@ def refresh(dossier: Dossier) -> None:
     for case in dossier.in_state(*DECIDED):
         if case.figures_on is None:
             _compare(dossier, case)
+            _follow_limits(dossier, case)
         case.figures_on = dossier.today
 
 
@@ -120,6 +121,13 @@ def forecast(dossier: Dossier, case: Case, figures: Figures) -> None:
 def _last_reading(series: Series) -> date | None:
     present = np.flatnonzero(series.active != MISSING)
     return day_of(series.start + int(present[-1])) if len(present) else None
+
+
+def _follow_limits(dossier: Dossier, case: Case) -> None:
+    before = case.proposed_tariff
+    tariffs.propose(dossier, case)
+    if case.proposed_tariff != before and case.mpan not in dossier.recorded:
+        dossier.record(case, "new_band", f"On the band limits for its date, it now leads to {case.proposed_tariff}.")
 
 
 def _compare(dossier: Dossier, case: Case) -> None:

@@ -21,7 +21,10 @@ def invite(user: User, distributor_id: str, actor: Actor) -> str | None:
     )
     if not outbox.has_mail_server():
         elsewhere = ({*user.memberships.values_list("distributor", flat=True)} | user.reach) - {distributor_id}
-        return None if elsewhere or user.is_superuser else link
+        if elsewhere or user.is_superuser:
+            return None
+        User.objects.filter(pk=user.pk).update(link_shown_to=distributor_id)
+        return link
     distributor = Distributor.objects.get(pk=distributor_id)
     text = render_to_string(
         "emails/invitation.txt", {"distributor": distributor, "user": user, "link": link, "site": settings.SITE_URL}

@@ -7,14 +7,14 @@ from django.db import transaction
 
 from customers.actors import Actor
 from customers.errors import NotAllowed, Refusal
-from customers.models import AuditEntry, Role
+from customers.models import AuditEntry, Distributor, Role
 from customers.words import day, number, quoted, series
 from transition.models import Case
 from transition.models.charging import AddedLimits, AddedResidualRate, ChosenTariffId, Schedule
 from transition.pricing.residual import residual_rates
 from transition.rules.bands import Limits
 from transition.rules.charges import year_name
-from transition.rules.states import UNASSESSED
+from transition.rules.states import SETTLING, UNASSESSED
 from transition.rules.tariff_names import RESIDUAL_BANDS, band_label
 
 
@@ -35,16 +35,16 @@ def choose_tariff_ids(schedule: Schedule, codes: Mapping[str, str], actor: Actor
 
 @transaction.atomic
 def set_limits(limits: Limits, source: str, actor: Actor) -> None:
-    """Changes already made keep their bands. Forecasts are worked out again by the sweep."""
+    """Changes already made keep their bands. The sweep works out again those that are to come."""
     _require_administrator(actor, source)
     first, second, third = limits.tops
     if not 0 < first < second < third:
         raise Refusal("Each band's upper limit must be higher than the one before.")
     values = {"band_1_top": first, "band_2_top": second, "band_3_top": third, "source": source}
     AddedLimits.objects.update_or_create(values, group=limits.group, starts_on=limits.starts_on)
-    Case.objects.filter(state__in=UNASSESSED).update(figures_on=None)
+    Case.objects.filter(state__in=(*UNASSESSED, *SETTLING)).update(figures_on=None)
     text = f"The {limits.group} band limits from {day(limits.starts_on)} are {series(map(number, limits.tops))}."
-    AuditEntry.record(actor, AuditEntry.Kind.SETTINGS, f"{text} Source: {source}")
+    _record_for_all(actor, f"{text} Source: {source}")
 
 
 @transaction.atomic
@@ -60,7 +60,12 @@ def set_residual_rates(year: int, pounds: Mapping[str, Decimal], forecast: bool,
         AddedResidualRate.objects.update_or_create(values, year=year, band=band)
     rates = "; ".join(f"{band_label(band)} £{number(rate)}" for band, rate in pounds.items())
     text = f"{'Forecast' if forecast else 'Final'} transmission residual rates for {year_name(year)}: {rates}."
-    AuditEntry.record(actor, AuditEntry.Kind.SETTINGS, f"{text} Source: {source}")
+    _record_for_all(actor, f"{text} Source: {source}")
+
+
+def _record_for_all(actor: Actor, text: str) -> None:
+    for distributor_id in Distributor.objects.values_list("pk", flat=True):
+        AuditEntry.record(actor, AuditEntry.Kind.SETTINGS, text, distributor_id)
 
 
 def _require_administrator(actor: Actor, source: str) -> None:

@@ -111,6 +111,7 @@ def _standing(case: Case) -> tuple[object, ...]:
 
 def _take_facts(dossier: Dossier, case: Case, change: Reallocation, is_named: bool) -> None:
     point = case.point
+    held = {name: getattr(point, name) for name in ("voltage", "final_demand", "annual_kwh", "band")}
     if change.voltage:
         point.voltage, point.assumed = change.voltage.value, [name for name in point.assumed if name != "voltage"]
     if change.final_demand is not None:
@@ -121,6 +122,7 @@ def _take_facts(dossier: Dossier, case: Case, change: Reallocation, is_named: bo
         point.band = band(Group.LV_NO_MIC, change.annual_kwh, change.on, dossier.desk.run.limits)
     if change.final_demand is not None or change.annual_kwh is not None or change.ground == Ground.GAINS_MIC:
         tariffs.weigh_consumption(dossier, case)
+    point.superseded = {n: old for n, old in held.items() if old != getattr(point, n)} | (point.superseded or {})
     dossier.desk.changed_points.append(point)
 
 

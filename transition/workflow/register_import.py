@@ -29,7 +29,7 @@ class Row:
     is_new: bool
     #: The columns in which the point or its site has changed.
     changed: list[str]
-    #: Whether the row gives a value that had been assumed.
+    #: Whether the row gives a value that had been assumed, or catches up with an officer's.
     firmer: bool
 
 
@@ -70,9 +70,9 @@ def _update(record: Record, sites: Sites, distributors: dict[str, Distributor]) 
     values, mpan = record.values, record.values["mpan"]
     held = sites.points.get(mpan)
     point = held or register.new_point(mpan, distributors[mpan[:2]])
-    firmer = any(name in values for name in point.assumed)
+    unsure = point.assumed, point.superseded
     changed = register.update_point(point, values) + sites.update(point, values)
-    return Row(record, point, held is None, changed, firmer)
+    return Row(record, point, held is None, changed, unsure != (point.assumed, point.superseded))
 
 
 def _save(rows: list[Row], sites: Sites) -> None:

@@ -127,4 +127,6 @@ def _disconnected(dossier: Dossier, case: Case, on: date) -> str | None:
         withdrawal.withdraw(dossier, case, text, on)
     else:
         dossier.record(case, "disconnection_noted", text)
+        if case.state in CONCLUDED:
+            dossier.flag(case, Flag.Kind.FACT_ON_FINAL, f"{text} Check that billing has stopped.")
     return None

@@ -5,8 +5,10 @@ import pytest
 
 from customers.errors import NotAllowed, Refusal
 from customers.terms import Voltage
+from transition.rules.bands import Group, Limits
 from transition.rules.tariffs import Ground
 from transition.staff.actions.reallocating import Reallocate
+from transition.workflow.rate_settings import set_limits
 from transition.workflow.reallocation import Reallocation, reallocate
 
 
@@ -105,3 +107,18 @@ def test_the_form_records_a_change_for_an_officer_only(world):
         refused.perform(form.cleaned_data)
     form.perform(form.cleaned_data)
     assert last_change(world, point) == ("LV Site Specific Band 3", 160, "b")
+
+
+def test_a_register_undoes_a_reallocation_only_with_something_new(world):
+    point = world.site_specific(voltage="LV")
+    record(world, point, "a", voltage=Voltage.HV)
+    tariffs = [world.update(point, voltage=voltage).tariff for voltage in ("LV", "HV", "LV")]
+    assert tariffs == ["HV Site Specific Band 1", "HV Site Specific Band 1", "LV Site Specific Band 2"]
+
+
+def test_new_limits_reach_a_settled_case_and_every_distributors_record(world):
+    point = world.settled()
+    set_limits(Limits(Group.LV_MIC, date(2027, 1, 1), (100, 150, 250)), "A notice", world.outsider)
+    world.sweep()
+    assert world.case(point).proposed_tariff == "LV Site Specific Band 1"
+    assert "band limits" in world.client(world.administrator).get("/settings/22/record/").text

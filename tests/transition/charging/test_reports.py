@@ -78,3 +78,23 @@ def test_a_saved_forecast_is_set_against_the_months_that_have_ended(world):
     rows = comparison_rows(saved, world.today)[-5:]
     assert [row["difference_site_days"] for row in rows] == [0, -11, -31, None, None]
     assert (rows[2]["difference_gbp"], rows[2]["forecast_rate"]) == (-rows[2]["forecast_gbp"], "forecast")
+
+
+def test_site_days_end_when_a_concluded_site_is_disconnected(world):
+    point = world.site_specific()
+    world.go_to(date(2027, 3, 10))
+    assert world.update(point, disconnection_date="05/03/2027").flags.get().kind == "fact_on_final"
+    assert [line[2:] for line in in_month(world, date(2027, 3, 1))] == [(0, 4)]
+
+
+def test_a_corrected_date_leaves_the_old_supplier_its_days(world):
+    point = world.add(50, migration_date=date(2026, 4, 10))
+    world.update(point, supplier="EXBB")
+    correct_migration(point, world.supervisor, date(2026, 4, 11), "Mistyped")
+    assert [line[1] for line in in_month(world, date(2026, 6, 1))] == ["EXAA"]
+
+
+def test_a_point_that_joins_a_sites_mic_adds_no_site_and_no_kva(world):
+    world.site_specific(site_reference="Mill")
+    world.due(10, site_reference="Mill", migration_date=date(2026, 6, 1))
+    assert [(row["mpans"], row["sites"], row["kva"]) for row in pricing_rows("22", world.today)] == [(1, 0, 0)]

@@ -10,12 +10,13 @@ from django.test import Client
 from pypdf import PdfReader
 
 from customers.actors import COMMAND_LINE
-from customers.models import AuditEntry, Contact, Role
+from customers.errors import Refusal
+from customers.models import AuditEntry, Contact, Role, User
 from transition.jobs import runner
-from transition.models import Assessment, Event
+from transition.models import Assessment, Event, Job, Note
 from transition.project.logs import DiscreetFormatter
 from transition.reply import views
-from transition.workflow import casework
+from transition.workflow import casework, erasure, withdrawal
 from transition.workflow.dispatch import send_due
 from transition.workflow.distributors import set_up
 
@@ -132,3 +133,40 @@ def test_no_text_can_start_an_email_header(world, mail):
     send_due()
     (email,) = mail.to("site1@example.com")
     assert (email["Bcc"], len(email["To"].addresses), len(email["From"].addresses)) == (None, 1, 1)
+
+
+def test_erasure_reaches_letters_from_before_a_point_moved_site(world):
+    point = world.told(40, contact_name="Zebedee Quill", site_reference="Mill")
+    withdrawal.reopen(point, world.supervisor, "It is on another site")
+    world.add(site_reference="Works")
+    world.update(point, site_reference="Works")
+    erasure.erase_on_request(point, world.supervisor)
+    (letter,) = world.letters(point)
+    assert "Zebedee" not in letter.message.to_name + letter.message.rendition.text
+
+
+def test_what_is_noted_after_an_erasure_is_erased_in_its_turn(world):
+    set_up("22", {"retention_months": 3}, COMMAND_LINE)
+    point = world.told(40)
+    erasure.erase_on_request(point, world.supervisor)
+    casework.add_note(world.case(point), world.officer, "Zebedee rang", None)
+    world.go_to(date(2027, 6, 1))
+    world.sweep()
+    assert Note.objects.get().text == "[erased]"
+
+
+def test_erasure_waits_for_an_upload_that_is_being_saved(world):
+    point = world.add()
+    runner.create("register", world.officer.user, {}, ContentFile(f"MPAN\n{point}\n".encode(), "register.csv"))
+    with pytest.raises(Refusal, match="under way"):
+        erasure.erase_on_request(point, world.supervisor)
+    runner.run_waiting()
+    erasure.erase_on_request(point, world.supervisor)
+    assert "discarded unsaved" in Job.objects.get(file="").result["refusal"]
+
+
+def test_an_account_whose_link_one_distributor_saw_is_not_let_in_at_another(world):
+    invitation = {"do": "invite", "email": "new@example.com", "role": Role.VIEWER.value}
+    world.client(world.outsider).post("/settings/23/people/", invitation)
+    assert "were shown the link" in world.client(world.administrator).post("/settings/22/people/", invitation).text
+    assert list(User.objects.get(email="new@example.com").roles) == ["23"]

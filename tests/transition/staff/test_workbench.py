@@ -5,15 +5,18 @@ from io import BytesIO
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import CommandError
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from pypdf import PdfReader
 
+from customers.actors import COMMAND_LINE
 from customers.models import Role
 from tests.support.files import mpan
 from transition.jobs import runner
 from transition.models import Case, Job
 from transition.workflow import casework, withdrawal
+from transition.workflow.distributors import set_up
 
 
 def listed(world, query, who=None):
@@ -203,3 +206,27 @@ def test_the_number_of_queries_does_not_grow_with_the_portfolio(world):
     )
     world.sweep()
     assert queries() == few
+
+
+def test_a_meter_is_found_as_its_number_is_written(world):
+    world.add(meter_serial="1234-5678")
+    assert len(listed(world, "q=1234-5678")) == 1
+
+
+def test_a_list_follows_a_new_target_for_notices(world):
+    point = world.assessed()
+    set_up("22", {"notice_days": 2}, COMMAND_LINE)
+    assert str(world.case(point).next_on) == "2026-12-23"
+
+
+def test_someone_made_a_viewer_from_the_command_line_gives_their_cases_back(world):
+    point = world.due()
+    casework.assign_case(point, world.officer, world.officer.user)
+    world.command("add_user", "officer@example.com", "--distributor", "22", "--role", "viewer")
+    assert world.case(point).owner is None
+
+
+def test_text_that_no_database_can_hold_is_refused(world):
+    assert world.client(world.officer).post("/cases/saved/", {"name": "a\0"}).status_code == 400
+    with pytest.raises(CommandError, match="name that was given is not valid UTF-8"):
+        world.command("setup", "--distributor", "22", "--name", "\udcff")

@@ -8,6 +8,7 @@ from customers.actors import COMMAND_LINE
 from customers.models import Role
 from customers.people import add_staff
 from transition.management.base import Part4Command
+from transition.workflow.casework import release_cases
 
 
 class Command(Part4Command):
@@ -22,6 +23,7 @@ class Command(Part4Command):
     def handle(self, *args: Any, **options: Any) -> None:
         role = Role[options["role"].upper()]
         user = add_staff(options["email"], options["name"], options["distributor"], role, COMMAND_LINE, _password)
+        release_cases(user, options["distributor"], role, COMMAND_LINE)
         self.stdout.write(f"{user} has the {role.label.lower()} role at distributor {options['distributor']}.")
 
 

@@ -1,5 +1,6 @@
 from pathlib import Path
 from typing import Any
+from zipfile import is_zipfile
 
 from django.core.management.base import CommandParser
 
@@ -19,6 +20,8 @@ class Command(Part4Command):
 
     def handle(self, *args: Any, **options: Any) -> None:
         path = Path(options["file"])
+        if path.is_file() and path.stat().st_size and not is_zipfile(path):
+            raise Refusal(f"{path} exists and is not a backup, so it is left alone. Give another name.")
         try:
             manifest = take_backup(path)
         except OSError as error:

@@ -118,6 +118,9 @@ def distributor_settings(request: StaffRequest, distributor: str) -> HttpRespons
                 set_up(distributor, values, request.actor)
                 messages.success(request, "The settings are saved.")
                 return redirect("settings", distributor)
+            if "logo" in values:
+                # A browser does not send a file a second time.
+                set_up(distributor, {"logo": values["logo"]}, request.actor)
         except Refusal as refusal:
             form.add_error(None, str(refusal))
     latest = dict(Wording.objects.filter(distributor=distributor).order_by("version").values_list("part", "version"))

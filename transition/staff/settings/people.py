@@ -58,11 +58,9 @@ def people(request: StaffRequest, distributor: str) -> HttpResponse:
     if form.is_valid():
         values = form.cleaned_data
         with refusals_on(form):
-            send_invitation(
-                request,
-                add_staff(values["email"], values["name"], distributor, Role(values["role"]), actor),
-                distributor,
-            )
+            user = add_staff(values["email"], values["name"], distributor, Role(values["role"]), actor)
+            casework.release_cases(user, distributor, Role(values["role"]), actor)
+            send_invitation(request, user, distributor)
             return redirect(request.path)
     elif doing in ("role", "reset_totp", "require_totp"):
         try:
