@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -29,10 +29,12 @@ _NAMED = [
 ]
 _TIME = re.compile(
     r"(\d{1,2})[:.](\d\d)(?:[:.](\d\d(?:[.,]\d+)?))? ?([ap])?(?:\.?m\.?)? ?"
-    r"(z|utc|gmt|bst|[-+]\d\d(?::?\d\d)?)?",
+    r"(?:(?:utc|gmt)(?=[-+]))?(z|utc|gmt|bst|[-+]\d\d(?::?\d\d)?)?(?: \([a-z ]+ time\))?",
     re.ASCII,
 )
-_DATE_THEN_TIME = re.compile(r"(.*?\d)(?:t|,? +|_)(\d{1,2}:\d\d.*)", re.ASCII)
+_DATE_THEN_TIME = re.compile(r"(.*?\d)(?:t|,? +(?:- |at )?|_|(?<=[a-z]{3}\d{4}):)(\d{1,2}:\d\d.*)", re.ASCII)
+_TIME_THEN_DATE = re.compile(r"(\d{1,2}:\d\d(?::\d\d)?(?: ?[ap]m)?),? +(\S.{5,})", re.ASCII)
+_SPAN = re.compile(r"(.{6,}?\d:\d\d(?::\d\d)?) (?:-|to|\u2013) (?:\S{6,} )?\d\d?:\d\d(?::\d\d)?", re.ASCII)
 
 
 class Time(NamedTuple):
@@ -83,8 +85,21 @@ def seems_year_first(cells: Iterable[str]) -> bool:
     return len(parts) >= 3 and 3 * len({part[:2] for part in parts}) <= len(parts) and len({p[0] for p in parts}) <= 2
 
 
+def is_span(cell: str) -> bool:
+    """Whether it runs from one time to another, as "31/01/2026 13:30 - 14:00" does. It is read as its start."""
+    return bool(_SPAN.fullmatch(cell))
+
+
 def _split(cell: str) -> tuple[str, str]:
     text = cell.strip().lstrip("'").lower()
+    if match := _SPAN.fullmatch(text):
+        text = match[1]
+    if match := _TIME_THEN_DATE.fullmatch(text):
+        return match[2], match[1]
+    # Seconds or milliseconds since 1970, if they fall on a period's edge.
+    if re.fullmatch(r"1[0-9]{9}(000)?", text) and int(text[:10]) % 300 == 0:
+        instant = datetime.fromtimestamp(int(text[:10]), UTC)
+        return f"{instant:%Y-%m-%d}", f"{instant:%H:%M}z"
     if match := _DATE_THEN_TIME.fullmatch(text):
         return match[1], match[2]
     if match := re.fullmatch(r"(\d{8})t?(\d\d)(\d\d)(?:\d\d)?(z?)", text):

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from customers.files.dates import parse_stamp
+from customers.files.dates import Time, parse_stamp
 from customers.files.grid import Grid
 from customers.files.problems import NOT_USED, BadFile, Findings, NotRecognised
 from customers.readings.batch import PERIOD_SPAN, Batch
-from customers.readings.clock_changes import changes
+from customers.readings.clock_changes import changes, minutes_ahead
 from customers.readings.layouts import vocabulary
 from customers.readings.layouts.frame import Frame
 from customers.readings.layouts.period_headings import Block
@@ -22,6 +22,9 @@ from customers.readings.options import CHANNELS, Labels, Meaning, Options, TimeB
 from customers.readings.series import MISSING
 from customers.readings.slots import PER_DAY, day_number
 from customers.words import quoted, series
+
+#: In UTC, a summer day on the clock begins at 23:00 on the day before.
+_SUMMER_MIDNIGHT = Time(23 * 60, 0)
 
 
 class Run(NamedTuple):
@@ -66,7 +69,7 @@ class DayRows(Tabular):
     def find_row_columns(self, among: Sequence[int]) -> None:
         super().find_row_columns(among)
         times = [parse_stamp(cell)[1] for cell in self.sample.cells(self.when_columns[0]) if parses(parse_stamp, cell)]
-        if any(time and time.offset == 60 for time in times):
+        if any(time and (time.offset == 60 or time == _SUMMER_MIDNIGHT) for time in times):
             self.stated_basis = TimeBasis.CLOCK
 
     def _check_corrections(self, others: list[int]) -> None:
@@ -100,7 +103,8 @@ class DayRows(Tabular):
                 owner.flags[:] = block.columns
                 self.columns[name] = Meaning.QUALITY_FLAG.label
             else:
-                measure = f"{block.name} {self._unit_under(block)} {self.titled_measure if len(blocks) == 1 else ''}"
+                title = self.titled_measure if len(blocks) == 1 else ""
+                measure = vocabulary.under_title(f"{block.name} {self._unit_under(block)}", title)
                 measure = vocabulary.restated(measure, said) if said in CHANNELS and said else measure
                 runs.append(Run(block, measure, self._flags_between(block, in_blocks)))
                 self.columns[name] = self.meaning_of(measure)
@@ -160,6 +164,8 @@ class DayRows(Tabular):
         if not cells[0]:
             raise ValueError("the date is missing")
         day, time = parse_stamp(cells[0], self.month_first)
+        if time == _SUMMER_MIDNIGHT and minutes_ahead()[day_number(day) + 1]:
+            return (day_number(day) + 1) * PERIOD_SPAN
         if time and time.minutes > self.step:
             raise ValueError(f"{quoted(cells[0])} is not the start of a day")
         return day_number(day) * PERIOD_SPAN

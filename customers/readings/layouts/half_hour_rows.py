@@ -7,18 +7,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from customers.files.cells import key
-from customers.files.dates import SPREADSHEET_MIDNIGHTS, Time, parse_stamp, parse_time
+from customers.files.dates import SPREADSHEET_MIDNIGHTS, Time, is_span, parse_stamp, parse_time
 from customers.files.grid import HEAD_ROWS, Grid
 from customers.files.problems import NOT_USED, Findings, NotRecognised
 from customers.readings.batch import MINUTES_A_DAY, PERIOD_SPAN, Batch
-from customers.readings.layouts import vocabulary
+from customers.readings.layouts import vocabulary, zones
 from customers.readings.layouts.frame import Frame
 from customers.readings.layouts.sample import Sample, is_date, parses
 from customers.readings.layouts.tabular import Tabular
 from customers.readings.layouts.value_columns import find_value_columns
 from customers.readings.layouts.vocabulary import UNWANTED, Quality
 from customers.readings.meters import NOBODY
-from customers.readings.options import Labels, Meaning, Options
+from customers.readings.options import Labels, Meaning, Options, TimeBasis
 from customers.readings.series import MISSING
 from customers.readings.slots import day_number
 from customers.words import quoted
@@ -31,6 +31,8 @@ _RANGE = re.compile(r"(\d\d?:\d\d) ?(?:-|to|\u2013) ?\d\d?:\d\d")
 
 class HalfHourRows(Tabular):
     description = "a row for each half hour"
+    #: The minutes by which each time falls short of its period's end, as 00:29 does.
+    _short_by = 0
 
     def __init__(self, grid: Grid, options: Options, findings: Findings, sample: Sample) -> None:
         super().__init__(grid, options, findings, sample)
@@ -40,6 +42,7 @@ class HalfHourRows(Tabular):
         free = [index for index in everything if index not in {*self.when_columns, *self.row_columns.taken}]
         self.values = find_value_columns(grid.name, sample, free, self.row_columns, self.titled_measure)
         self.use(self.row_columns.flags, NOT_USED)
+        self.stated_basis = self.stated_basis or self._basis_beside_utc()
         for column in self.values:
             self.use([column.at], self.meaning_of(column.measure))
             self.use([column.flag], Meaning.QUALITY_FLAG.label)
@@ -58,10 +61,24 @@ class HalfHourRows(Tabular):
             if not self._times(self.when_columns[0]) and self._has_many_days(self.when_columns[0]):
                 raise NotRecognised(self.grid.name, "it has dates but no times, so it is not half-hourly data")
         else:
+            # A date goes with the time that is in its own zone.
+            zone = zones.of_heading(self.headings[dates[0]])
+            times.sort(key=lambda index: zones.of_heading(self.headings[index]) is not zone)
             self.when_columns = [dates[0], (times or periods)[0]]
             self.by_period = not times
         if not self.by_period:
             self._examine_times()
+
+    def _basis_beside_utc(self) -> TimeBasis | None:
+        """Times that are given beside the same times in UTC are on the clock."""
+        own, headings = self.when_columns[-1], self.headings
+        for index, heading in enumerate(headings):
+            same_end = vocabulary.stated_labels(heading) is vocabulary.stated_labels(headings[own])
+            if not self.by_period and same_end and zones.of_heading(heading) is TimeBasis.UTC:
+                pairs = zip(self._times(own), self._times(index), strict=False)
+                if any((mine.minutes - utc.minutes) % MINUTES_A_DAY == 60 for mine, utc in pairs):
+                    return TimeBasis.CLOCK
+        return None
 
     def _has_many_days(self, index: int) -> bool:
         """Or one day only, unless so many points share it that the opening rows might all be midnight's."""
@@ -72,12 +89,14 @@ class HalfHourRows(Tabular):
         last = self.when_columns[-1]
         self.stated_labels = (
             Labels.START
-            if self.sample.mostly(last, _RANGE.fullmatch)
+            if self.sample.mostly(last, lambda cell: _RANGE.fullmatch(cell) or is_span(cell))
             else vocabulary.stated_labels(self.headings[last])
         )
         seen = self._times(last)
         self.has_offsets = 2 * sum(time.offset is not None for time in seen) > len(seen)
         minutes = {time.minutes for time in seen}
+        if minutes and all(m % 30 == 29 for m in minutes):
+            self.stated_labels, self._short_by = Labels.END, 1
         for step in (5, 10, 15):
             off_the_half_hour = [m for m in minutes if m % 30 and gcd(m, 30) == step]
             if len(off_the_half_hour) >= max(2, len(minutes) // 5):
@@ -85,12 +104,13 @@ class HalfHourRows(Tabular):
                 break
 
     def _starts_first(self, indexes: list[int]) -> list[int]:
-        """Of several time columns, prefer a start to an end, and UTC to anything else."""
+        """Of several time columns, prefer a start to an end, then UTC, then times with offsets."""
         return sorted(
             indexes,
             key=lambda i: (
                 vocabulary.stated_labels(self.headings[i]) is Labels.END,
-                "utc" not in key(self.headings[i]),
+                "utc" not in key(self.headings[i]) and zones.of_heading(self.headings[i]) is not TimeBasis.UTC,
+                all(time.offset is None for time in self._times(i)[:1]),
             ),
         )
 
@@ -133,6 +153,7 @@ class HalfHourRows(Tabular):
                 raise ValueError(f"{quoted(cells[1])} {error}") from None
         # A spreadsheet shows midnight as a bare date.
         minutes, offset = time or Time(0)
+        minutes += self._short_by
         if minutes % self.step:
             raise ValueError(f"{quoted(' '.join(cells))} is not on the half hour")
         if (offset is not None) != self.has_offsets:

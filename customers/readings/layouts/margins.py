@@ -14,6 +14,8 @@ _MEASURE = re.compile(
     r"(?:units?(?: of measure(?:ment)?)?|uom|channel|measurement(?: quantity)?|direction|data type)\b(.{1,40})",
     re.IGNORECASE,
 )
+_CAPTION_WORDS = {"half", "hourly", "hour", "hh", "data", "report", "profile", "values", "readings", "all", "are", "in"}
+_CAPTION_WORDS |= {"demand", "load", "power", "average", "mean", "meter", "shown", "figures", "per", "mpan", "for"}
 
 
 def mpans_in(rows: Iterable[Sequence[str]]) -> set[str]:
@@ -25,6 +27,24 @@ def stated_measure(rows: Iterable[Sequence[str]]) -> str:
     """What lines such as "Units: kW" say that the values are."""
     said = [match[1] for row in rows if (match := _MEASURE.fullmatch(" ".join(filter(None, row))))]
     return " ".join(text for text in said if vocabulary.quantity(text) and not vocabulary.is_two_faced(text))
+
+
+def captioned_measure(rows: Iterable[Sequence[str]], between_tables: bool = False) -> str:
+    """What a caption such as "Half-hourly demand (kW)" says. One with other words or numbers may be about anything."""
+    said = []
+    for row in rows:
+        text = _LIKE_AN_MPAN.sub("", " ".join(filter(None, row)))
+        found = vocabulary.words(text)
+        telling = found - _CAPTION_WORDS
+        if re.search(r"\d", text) or vocabulary.is_two_faced(text) or not all(map(vocabulary.quantity, telling)):
+            continue
+        # Any download may be called an export.
+        if not telling & {"active", "reactive"} and found & {"data", "report", "readings", "profile", "hourly", "hh"}:
+            telling -= {"export", "exported"}
+        if telling & {"active", "reactive"} or vocabulary.has_unit(text) or (between_tables and telling == {"export"}):
+            said.append(" ".join(sorted(telling)))
+    channels = {named.channel for text in said if (named := vocabulary.quantity(text))}
+    return " ".join(said) if len(channels) == 1 else ""
 
 
 def sheet_measure(grid: Grid) -> str:

@@ -14,6 +14,7 @@ from customers.readings.layouts.df2 import DF2
 from customers.readings.layouts.half_hour_rows import HalfHourRows
 from customers.readings.layouts.headerless import invent_headings, is_data
 from customers.readings.layouts.period_headings import find_blocks
+from customers.readings.layouts.reshaping import reshaped
 from customers.readings.layouts.sample import Sample, is_number, is_written_date
 from customers.readings.options import Options
 
@@ -36,7 +37,7 @@ def recognise(grid: Grid, options: Options, findings: Findings) -> Layout:
         raise NotRecognised(grid.name, f"this is a {flow or 'market'} flow, and not a D0036; {_INSTEAD}")
     if grid.delimiter == "|" and first[0] in ("101", "102", "103"):
         raise BadFile(grid.name, "this is part of a D0036 with no ZHV header, so it is cut off; fetch it again")
-    return _table(grid, options, findings)
+    return _table(reshaped(grid), options, findings)
 
 
 def _table(grid: Grid, options: Options, findings: Findings) -> Layout:

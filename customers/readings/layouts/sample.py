@@ -13,6 +13,8 @@ from customers.readings.options import Meaning
 
 _NOT_THE_READING_DATE = {"created", "updated", "modified", "received", "run", "loaded", "report", "installed"}
 _NOT_THE_READING_DATE |= {"contract", "invoice", "downloaded", "exported", "extracted", "processed", "inserted"}
+_NOT_THE_READING_DATE |= {"revised", "revision", "version", "changed", "published", "issued", "sent", "generated"}
+_LONGER_THAN_A_DAY = {"week", "month", "quarter", "year", "bill", "billing", "effective", "efd", "registration"}
 
 
 def parses(parse: Callable[[str], object], cell: str) -> bool:
@@ -59,12 +61,15 @@ class Sample:
         cells = self.cells(index)[:40]
         return 2 * sum(1 for cell in cells if test(cell)) >= len(cells) > 0
 
+    def may_date_readings(self, index: int) -> bool:
+        return not vocabulary.words(self.headings[index]) & _NOT_THE_READING_DATE
+
     def date_columns(self, among: Collection[int]) -> list[int]:
         """Those that hold dates. Bare numbers count only under a heading that says so."""
 
         def holds_dates(index: int) -> bool:
             heading = self.headings[index]
-            if vocabulary.words(heading) & _NOT_THE_READING_DATE:
+            if not self.may_date_readings(index):
                 return False
             if re.search(r"date|day|time|start|end", heading, re.IGNORECASE) and not vocabulary.has_unit(heading):
                 return self.mostly(index, is_date)
@@ -72,4 +77,5 @@ class Sample:
 
         among = self.said_to_be(None, among)
         found = [index for index in among if holds_dates(index)]
-        return found or [i for i in among if re.search(r"date|timestamp", self.headings[i], re.IGNORECASE)][:1]
+        daily = [i for i in found if not vocabulary.words(self.headings[i]) & _LONGER_THAN_A_DAY]
+        return daily or found or [i for i in among if re.search(r"date|timestamp", self.headings[i], re.IGNORECASE)][:1]

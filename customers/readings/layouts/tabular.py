@@ -15,7 +15,7 @@ from customers.files.grid import Grid
 from customers.files.problems import NOT_USED, BadFile, Findings, NotRecognised
 from customers.mpan import is_mpan
 from customers.readings.batch import Batch
-from customers.readings.layouts import margins, vocabulary
+from customers.readings.layouts import margins, vocabulary, zones
 from customers.readings.layouts.base import Layout
 from customers.readings.layouts.frame import Frame, carried_down, frames
 from customers.readings.layouts.lookup import Lookup
@@ -28,7 +28,7 @@ from customers.readings.series import Channel
 from customers.words import quoted
 
 _MOST_MARGIN_ROWS = 100_000
-_DIRECTIONS = {"I": "import", "E": "export"}
+_SHORT_NAMES = {"I": "import", "E": "export", "W": "watts"}
 _MEASURED = np.dtype([("channel", np.int8), ("wh_each", np.float64)])
 
 
@@ -71,9 +71,9 @@ class Tabular(Layout):
         self.use([found.serial], "Meter serial number")
         self.use(found.kinds, "Channel or unit")
         self.use([found.flag], Meaning.QUALITY_FLAG.label)
-        said = [*chain(*self.sample.title), *(self.headings[i] for i in self.when_columns), *margins.footer(self.grid)]
-        zones = [i for i in among if re.fullmatch(r"time[ _]?(zone|basis)|tz", self.headings[i], re.IGNORECASE)]
-        self.stated_basis = vocabulary.stated_basis("\n".join([*said, *chain(*map(self.sample.cells, zones))]))
+        self.stated_basis = zones.stated(self.sample, self.when_columns, among, margins.footer(self.grid))
+        if not (self.titled_measure or found.kinds):
+            self.titled_measure = margins.captioned_measure(self.sample.title)
 
     def use(self, indexes: Sequence[int | None], meaning: str) -> None:
         self.columns.update({self.sample.names[index]: meaning for index in indexes if index is not None})
@@ -127,16 +127,20 @@ class Tabular(Layout):
         for position in np.flatnonzero(undated & frame.live)[:_MOST_MARGIN_ROWS].tolist():
             row = frame.texts(position)
             short = sum(map(bool, row)) <= 4 and not any(map(is_date, row))
-            measure = vocabulary.quantity(margins.stated_measure([row])) if short else None
-            if margins.is_other_headings(row, self.headings, when) or (
-                measure and measure != vocabulary.quantity(self.titled_measure or "kWh") and not self.row_columns.kinds
-            ):
+            if margins.is_other_headings(row, self.headings, when) or (short and self._names_another_measure(row)):
                 cause = f"row {frame.row[position]} begins a table of another kind; put each in its own file or sheet"
                 raise BadFile(self.grid.name, cause)
             if short and self.row_columns.mpan is None and (mpans := margins.mpans_in([row])):
                 titles[position] = min(mpans)
             frame.live[position] = position not in titles and not margins.is_not_data(row, self.headings, when)
         return titles
+
+    def _names_another_measure(self, row: list[str]) -> bool:
+        said = margins.stated_measure([row]) or margins.captioned_measure([row], between_tables=True)
+        if self.row_columns.kinds or not (measure := vocabulary.quantity(said)):
+            return False
+        own = [self.titled_measure] if self.titled_measure else list(filter(vocabulary.has_unit, self.headings))
+        return measure not in map(vocabulary.quantity, own or ["kWh"])
 
     def meters_of(self, frame: Frame, titles: dict[int, str]) -> NDArray[np.int32]:
         """Each row's meter. Rows of no meter are no longer live."""
@@ -192,7 +196,7 @@ class Tabular(Layout):
         return found["channel"].copy(), found["wh_each"]
 
     def _measure(self, measure: str, *cells: str) -> tuple[int, float]:
-        said = [_DIRECTIONS.get(cell, cell) for cell in cells if cell]
+        said = [_SHORT_NAMES.get(cell, cell) for cell in cells if cell]
         for cell in said:
             if not vocabulary.quantity(cell):
                 raise ValueError(f"{quoted(cell)} is not a known channel; use AI, AE, RI or RE, or ignore the column")
@@ -224,7 +228,10 @@ class Tabular(Layout):
         )
         for index in self.sample.said_to_be(None, range(len(self.headings))):
             name, cells = self.sample.names[index], {first[index], second[index]}
-            if self.columns.get(name) == NOT_USED and len(cells) > 1 and _tells_apart(name, cells):
+            if self.columns.get(name) != NOT_USED or len(cells) == 1:
+                continue
+            # Another date that differs may be the true day of the reading.
+            if _tells_apart(name, cells) or (self.sample.may_date_readings(index) and all(map(is_written_date, cells))):
                 raise BadFile(
                     self.grid.name,
                     f"rows {earlier} and {later} give one half hour two values, and differ in {quoted(name)}; "

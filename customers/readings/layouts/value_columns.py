@@ -51,7 +51,7 @@ def find_value_columns(
         raise NotRecognised(file, cause).offering(sample.names)
     chosen = sorted(_best(file, sample, columns) for columns in rivals.values())
     if len(chosen) == 1 and not said:
-        chosen = [chosen[0]._replace(measure=f"{chosen[0].measure} {titled_measure}")]
+        chosen = [chosen[0]._replace(measure=vocabulary.under_title(chosen[0].measure, titled_measure))]
     flags = row_columns.flags
     return [column._replace(flag=column.at + 1 if column.at + 1 in flags else row_columns.flag) for column in chosen]
 
@@ -76,7 +76,8 @@ def _named(sample: Sample, among: Sequence[int]) -> list[ValueColumn]:
     if Channel.ACTIVE_IMPORT in map(_channel, named):
         return named
     words = {column: vocabulary.words(column.measure) for column in columns if column not in named}
-    return named + [column for column, found in words.items() if found & _VALUE_WORDS and not found & _NOT_VALUE_WORDS]
+    plain = [column for column, found in words.items() if found & _VALUE_WORDS and not found & _NOT_VALUE_WORDS]
+    return named + (plain or [column for column, found in words.items() if found == {"hh", "data"}])
 
 
 def _best(file: str, sample: Sample, rivals: list[ValueColumn]) -> ValueColumn:

@@ -5,7 +5,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from customers.files.cells import is_blank, key, parse_yes_no
-from customers.readings.options import Labels, Meaning, TimeBasis
+from customers.readings.options import Labels, Meaning
 from customers.readings.series import Channel
 from customers.words import quoted
 
@@ -20,6 +20,7 @@ _OUTWARD |= {"production", "produced", "capacitive"}
 _ACTIVE = {"active", "ai", "import", "imported", "imp", "consumption", "consumed", "usage", "energy", "electricity"}
 _OTHER = {"kva", "kvah", "apparent", "pf", "factor", "cost", "price", "rate", "gbp", "co2", "carbon", "gas", "m3"}
 _OTHER |= {"water", "temperature", "temp", "volts", "voltage", "amps", "net", "charge", "pence", "emissions", "kg"}
+_SIGNED = {"A+": "ai", "A-": "ae", "R+": "ri", "R-": "re"}
 _CUMULATIVE = {"cumulative", "register", "index", "accumulated"}
 #: Wh in one of each unit. A power is the mean over its period, so it gives Wh for each hour.
 _ENERGY = {"wh": 1, "varh": 1, "kwh": 1000, "kvarh": 1000, "mwh": 1_000_000, "mvarh": 1_000_000}
@@ -47,7 +48,9 @@ class Quality(IntEnum):
 
 
 def words(text: str) -> set[str]:
-    text = re.sub(r"[(\[]W[)\]]|^W$", " watts ", text).replace("\u00a3", " gbp ")
+    text = re.sub(r"[(\[]W[)\]]|^W *$|(?<=[Pp]ower)_[Ww]\b", " watts ", text)
+    text = re.sub(r"(?<!\w)([AR])([-+])(?![\w/])", lambda m: f" {_SIGNED[m[0]]} ", text).replace("\u00a3", " gbp ")
+    text = re.sub(r"(?i)(?<=wh|rh)[ _]out\b", " export ", text)
     text = re.sub(r"(?i)k[ _]?(w|var|va)[ _]?hr?s?(?![a-z])", lambda m: f" k{m[1].lower()}h ", text)
     text = re.sub(r"kWh|kVArh|kVAr|kVAh|kVA|kW|MWh|MVArh|VArh", lambda m: f" {m[0].lower()} ", text)
     text = re.sub(r"(?i)k(wh|varh)", lambda m: f" {m[0].lower()} ", text)
@@ -81,7 +84,8 @@ def has_unit(text: str) -> bool:
 def is_two_faced(text: str) -> bool:
     """Whether it offers a choice, as "kWh/kVArh" does, and so says nothing of any one value."""
     found = words(text)
-    return {"kwh", "kvarh"} <= found or {"import", "export"} <= found or {"active", "reactive"} <= found
+    pairs = ({"kwh", "kvarh"}, {"kw", "kvar"}, {"import", "export"}, {"active", "reactive"})
+    return any(pair <= found for pair in pairs)
 
 
 def restated(heading: str, meaning: Meaning) -> str:
@@ -91,6 +95,14 @@ def restated(heading: str, meaning: Meaning) -> str:
     units = _ENERGY if energy else _POWER
     size = units[(energy or power)[0]] if energy or power else None
     return f"{meaning.label} {next((unit for unit in units if units[unit] == size), '')}"
+
+
+def under_title(heading: str, title: str) -> str:
+    """Words for what a column measures. A unit of its own outranks the title's."""
+    titled = words(title)
+    if has_unit(heading):
+        titled = (titled - {*_ENERGY, *_POWER}) | ({"reactive"} if titled & _REACTIVE else set())
+    return " ".join([heading, *sorted(titled)])
 
 
 def says_cumulative(heading: str) -> bool:
@@ -146,16 +158,6 @@ def names_flag(heading: str) -> bool:
 
 def may_name_channel(heading: str) -> bool:
     return bool(words(heading) & _KIND_WORDS) or key(heading).startswith(("channel", "measurement"))
-
-
-def stated_basis(text: str) -> TimeBasis | None:
-    """What a title, footer or heading says about the time zone."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", text).lower()
-    if re.search(r"\b(no|not|without|excluding)\b[a-z ]{0,15}\b(daylight|dst|bst)\b", text):
-        return TimeBasis.UTC
-    if re.search(r"daylight sav|\b(bst|dst|local|clock|uk) time\b|\bbst\b|europe/london|\((local|clock)\)", text):
-        return TimeBasis.CLOCK
-    return TimeBasis.UTC if re.search(r"\b(utc|gmt)\b", text) else None
 
 
 def stated_labels(heading: str) -> Labels | None:
