@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Tests and benchmarks start many processes, each of which would compile Part4 afresh.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test bench check lock
 

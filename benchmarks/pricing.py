@@ -3,6 +3,7 @@
 import sys
 from datetime import date
 from decimal import Decimal
+from io import BytesIO
 
 import django
 import numpy as np
@@ -32,9 +33,11 @@ def _fill() -> None:
 
     from customers.models import MeteringPoint, Site
     from customers.mpan import with_check_digit
+    from customers.readings.months import months_of
+    from customers.readings.revisions import Revisions
     from customers.readings.series import Series
     from customers.readings.slots import first_slot, slot_after
-    from customers.readings.store import store
+    from customers.readings.store import store_months
     from transition.demo.rates import load_invented_rates
     from transition.models import Case
 
@@ -47,7 +50,7 @@ def _fill() -> None:
             Case.for_new(point).save()
             series = Series.empty(first_slot(FIRST), slot_after(LAST))
             series.values[:] = random.integers(0, [[48_000], [16_000], [2_000]], series.values.shape)
-            store({point.mpan: series}, upload_id=1)
+            store_months({point.mpan: months_of(series)}, 1, Revisions(BytesIO()))
 
 
 def _price() -> None:

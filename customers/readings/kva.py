@@ -1,11 +1,14 @@
 """Demand in kVA (Schedule 16, paras 155-158), in exact arithmetic."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial, reduce
 from math import ceil, floor, isqrt, sqrt
+from operator import or_
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -54,6 +57,11 @@ class Peak:
     assumed: bool = False
 
 
+def _added(arrays: Iterable[NDArray[Any]]) -> NDArray[Any]:
+    """Most sites have one point, whose array is not copied."""
+    return reduce(partial(np.add, dtype=np.int64), arrays)
+
+
 class Demand:
     """One connection's demand in each half hour, from its points' series over the same slots.
 
@@ -64,21 +72,21 @@ class Demand:
     def __init__(self, points: Sequence[Series], power_factor: Decimal = DEFAULT_POWER_FACTOR) -> None:
         self.start = points[0].start
         self._factor_squared = Fraction(power_factor) ** 2
-        values = np.stack([point.values for point in points])
-        self.has_reading: NDArray[np.bool_] = (values[:, 0] != MISSING).any(axis=0)
-        lacks_reactive = (values[:, 1] == MISSING) & (values[:, 2] == MISSING)
-        np.maximum(values, 0, out=values)
-        active, imported, exported = values.sum(axis=0, dtype=np.int64)
-        unmeasured = (values[:, 0] * lacks_reactive).sum(axis=0, dtype=np.int64)
+        each = [point.values for point in points]
+        self.has_reading: NDArray[np.bool_] = reduce(or_, (values[0] != MISSING for values in each))
+        present = [np.maximum(values, 0) for values in each]
+        active, imported, exported = _added(present)
+        lacking = ((values[1] == MISSING) & (values[2] == MISSING) for values in each)
+        unmeasured = _added(values[0] * lacks for values, lacks in zip(present, lacking, strict=True))
         #: Half hours that rest wholly on the assumed power factor.
         self.assumed: NDArray[np.bool_] = (unmeasured == active) & (imported == 0) & (exported == 0)
         if len(points) > 1:
             # Where only some points lack reactive values, theirs are assumed, to the next VArh.
             tangent = sqrt(1 / self._factor_squared - 1)
             imported += np.ceil(unmeasured * tangent * ~self.assumed).astype(np.int64)
-        self.active_wh: NDArray[np.int64] = active
-        self.reactive_varh: NDArray[np.int64] = np.maximum(imported, exported) * (active > 0)
-        self._squares: NDArray[np.int64] = active**2 + self.reactive_varh**2
+        self.active_wh: NDArray[np.int64] = active.astype(np.int64)
+        self.reactive_varh: NDArray[np.int64] = (np.maximum(imported, exported) * (active > 0)).astype(np.int64)
+        self._squares: NDArray[np.int64] = self.active_wh**2 + self.reactive_varh**2
 
     def at(self, index: int) -> Kva:
         squared = Fraction(int(self._squares[index]), _SCALE)

@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from io import BytesIO
+from datetime import date
+from typing import NamedTuple
 
 from customers.bulk import save_all
 from customers.models import ReadingBlock
 from customers.readings.codec import unpack
-from customers.readings.months import Month, months_of
+from customers.readings.months import Month
 from customers.readings.revisions import Revisions
 from customers.readings.series import Series
 from customers.readings.slots import month_slots
@@ -15,15 +16,26 @@ from customers.readings.slots import month_slots
 Readings = Mapping[str, Sequence[Month]]
 
 
-def blocks_of(mpans: Collection[str]) -> dict[str, list[ReadingBlock]]:
+class Block(NamedTuple):
+    """A `ReadingBlock`, read without the cost of making a model."""
+
+    month: date
+    half_hours: int
+    wh: int
+    uploads: list[int]
+    data: bytes
+
+
+def blocks_of(mpans: Collection[str]) -> dict[str, list[Block]]:
     """Each point's blocks, oldest first."""
-    found: dict[str, list[ReadingBlock]] = defaultdict(list)
-    for block in ReadingBlock.objects.filter(point__in=mpans).order_by("point_id", "month"):
-        found[block.point_id].append(block)
+    found: dict[str, list[Block]] = defaultdict(list)
+    held = ReadingBlock.objects.filter(point__in=mpans).order_by("point_id", "month")
+    for mpan, *fields in held.values_list("point", *Block._fields):
+        found[mpan].append(Block._make(fields))
     return found
 
 
-def series_from(blocks: Iterable[ReadingBlock], start: int, stop: int) -> Series:
+def series_from(blocks: Iterable[Block], start: int, stop: int) -> Series:
     series = Series.empty(start, stop)
     for block in blocks:
         block_start, block_stop = month_slots(block.month)
@@ -37,11 +49,6 @@ def rehearse(readings: Readings, revisions: Revisions) -> None:
     for _, new, held, _ in _beside_held(readings):
         if held is not None:
             revisions.prepare(held, new)
-
-
-def store(readings: Mapping[str, Series], upload_id: int) -> set[str]:
-    """As `store_months`, for series that have not been packed or rehearsed."""
-    return store_months({mpan: months_of(series) for mpan, series in readings.items()}, upload_id, Revisions(BytesIO()))
 
 
 def store_months(readings: Readings, upload_id: int, revisions: Revisions) -> set[str]:

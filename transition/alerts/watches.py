@@ -6,10 +6,10 @@ from datetime import date, timedelta
 from enum import Flag as Bits
 from enum import auto
 
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Q
 
 from customers.words import count
-from transition.models import Case, Flag, Policy
+from transition.models import Flag, Policy
 from transition.rules.bands import Basis
 from transition.rules.states import UNASSESSED, UNMIGRATED, State
 from transition.rules.working_days import add_working_days
@@ -52,10 +52,7 @@ def _assessment(policy: Policy, today: date) -> Iterator[Watch]:
         yield Watch(f"deadline_{days}", f"Assessment deadline is within {count(days, 'day')}", due & within)
         since = before
     yield Watch("fallen_due", "Twelve months have ended: ready to assess", due & Q(assessment_due__gte=since))
-    holding_up = Case.objects.filter(
-        point__site=OuterRef("point__site"), state=State.PROTECTED, protected_until__gte=OuterRef("assessment_due")
-    )
-    shared = due & Q(point__site__reference__gt="") & Q(Exists(holding_up))
+    shared = due & Q(held_up=True)
     yield Watch("shared_site", "Waiting for the rest of the site would miss the deadline", shared, Who.SUPERVISOR)
 
 

@@ -407,6 +407,7 @@ class Migration(migrations.Migration):
                 ("erased", models.BooleanField(default=False)),
                 ("search", models.TextField(blank=True)),
                 ("next_on", models.DateField(default=datetime.date(9999, 12, 31))),
+                ("held_up", models.BooleanField(default=False)),
                 (
                     "state",
                     django_fsm.FSMField(
@@ -452,6 +453,7 @@ class Migration(migrations.Migration):
                     "owner",
                     models.ForeignKey(
                         blank=True,
+                        db_index=False,
                         null=True,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="cases",
@@ -1103,14 +1105,19 @@ class Migration(migrations.Migration):
                 fields=[
                     "distributor",
                     "state",
-                    "migrated_on",
                     "owner",
+                    "migrated_on",
                     "protected_until",
                     "provisional",
                     "last_reading_on",
                     "peak_kva",
                     "band_basis",
                     "assessment_due",
+                    "held_up",
+                    "review_reasons",
+                    "planned_migration_on",
+                    "has_contact",
+                    "supplier_notice_items",
                 ],
                 name="cases_for_counting",
             ),

@@ -17,7 +17,7 @@ from transition.rules.states import Settlement
 class CaseFacts(models.Model):
     point = models.OneToOneField(MeteringPoint, models.PROTECT, primary_key=True, related_name="case")
     distributor = models.ForeignKey(Distributor, models.PROTECT, related_name="cases", db_index=False)
-    owner = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="cases")
+    owner = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="cases", db_index=False)
     #: Goes up with every change that would make an open form stale.
     version = models.PositiveIntegerField(default=0)
 
@@ -88,6 +88,8 @@ class CaseFacts(models.Model):
     # For lists; see `listing.py`.
     search = models.TextField(blank=True)
     next_on = models.DateField(default=date.max)
+    #: Whether another point on its site is protected until after its deadline.
+    held_up = models.BooleanField(default=False)
 
     class Meta:
         abstract = True

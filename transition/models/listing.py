@@ -1,6 +1,7 @@
 """What lists sort and search cases by. The door keeps it current, so that a list needs no join."""
 
 import unicodedata
+from collections.abc import Sequence
 from datetime import date
 
 from transition.models.machine import Case
@@ -25,11 +26,13 @@ def searchable(text: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).casefold()
 
 
-def update_listing(case: Case, policy: Policy) -> None:
+def update_listing(case: Case, site: Sequence[Case], policy: Policy) -> None:
     point, contact = case.point, getattr(case.point, "contact", None)
     parts = [case.mpan, point.full_address, point.postcode.replace(" ", ""), point.meter_serials]
     case.search = searchable(" ".join([*parts, contact.name if contact else ""]))
     case.next_on = _next_date(case, policy) or date.max
+    ends = [other.protected_until for other in site if other.state == State.PROTECTED and other.protected_until]
+    case.held_up = max(ends, default=date.min) >= (case.assessment_due or date.max)
 
 
 def next_date_means(state: str) -> str:

@@ -31,9 +31,9 @@ def _month_due(policy: Policy, clock: Clock, migrated_on: date) -> date:
 
 def _migrations(policy: Policy) -> Counter[date]:
     found: Counter[date] = Counter()
-    # Grouping by state as well lets the database count in the order of its index.
+    # Grouping by state and owner as well lets the database count in the order of its index.
     cases = Case.objects.filter(distributor=policy.pk, state__in=UNASSESSED)
-    for _, migrated_on, n in cases.values_list("state", "migrated_on").annotate(n=Count("*")):
+    for _, _, migrated_on, n in cases.values_list("state", "owner", "migrated_on").annotate(n=Count("*")):
         assert migrated_on is not None
         found[migrated_on] += n
     return found

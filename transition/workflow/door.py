@@ -113,7 +113,7 @@ def _finish(dossier: Dossier, refresh: bool) -> None:
     if dossier.recorded:
         for case in dossier.cases:
             tariffs.propose(dossier, case)
-            update_listing(case, dossier.policy)
+            update_listing(case, dossier.cases, dossier.policy)
             case.closed_on = (case.closed_on or dossier.today) if case.state in FINAL else None
         correspondence.finish(dossier)
     for mpan in dossier.recorded:

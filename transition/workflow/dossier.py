@@ -14,8 +14,8 @@ from django_fsm import TransitionNotAllowed
 
 from customers.actors import Actor
 from customers.errors import NotAllowed, Refusal
-from customers.models import Contact, MeteringPoint, ReadingBlock, Site, Upload
-from customers.readings.store import blocks_of
+from customers.models import Contact, MeteringPoint, Site, Upload
+from customers.readings.store import Block, blocks_of
 from transition.models import Case, Event, Flag, Letter, Policy, SetAside
 from transition.pricing.limits import known_limits
 from transition.rules.bands import Basis, Limits
@@ -69,7 +69,7 @@ class Desk:
             self.new_rows[type(row)].append(row)
 
     @cached_property
-    def blocks(self) -> dict[str, list[ReadingBlock]]:
+    def blocks(self) -> dict[str, list[Block]]:
         return blocks_of(self._mpans)
 
     @cached_property

@@ -7,10 +7,9 @@ from decimal import Decimal
 
 import numpy as np
 
-from customers.models import ReadingBlock
 from customers.readings.series import MISSING, Series
 from customers.readings.slots import day_of, first_slot, month_slots
-from customers.readings.store import series_from
+from customers.readings.store import Block, series_from
 from customers.terms import Voltage
 from customers.words import number
 from transition.models import Case, Flag, SetAside
@@ -38,7 +37,7 @@ class Figures:
 def work_out(
     cases: Sequence[Case],
     existing_mic: Decimal | None,
-    blocks: dict[str, list[ReadingBlock]],
+    blocks: dict[str, list[Block]],
     settings: Settings,
     today: date,
     set_aside: Sequence[int],

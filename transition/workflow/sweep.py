@@ -10,6 +10,7 @@ from django.db.models import Q, QuerySet
 
 from customers.actors import Actor
 from customers.bulk import batches
+from customers.planner import refresh_statistics
 from transition.models import Case, Flag, Heartbeat, Policy
 from transition.rules.outcome import LIMIT_KVA
 from transition.rules.states import MIGRATED, UNASSESSED, State
@@ -32,6 +33,7 @@ def sweep(actor: Actor = SWEEP) -> Counter[str]:
     """Returns how many of each thing it did."""
     done: Counter[str] = Counter()
     run, failed = Run(actor), set[int]()
+    refresh_statistics()
     for name, cases, step in _work(actor.today):
         for ids in batches(sorted(set(cases.values_list("point__site", flat=True)) - failed), BATCH):
             done[name] += _attempt(ids, step, run, failed)
