@@ -28,8 +28,3 @@ def add_working_days(day: date, count: int, nation: str) -> date:
         while not is_working_day(day, nation):
             day += step
     return day
-
-
-def last_working_day(on_or_before: date, nation: str) -> date:
-    """A weekend does not move a legal date, so reminders count back from this day."""
-    return add_working_days(on_or_before + timedelta(1), -1, nation)

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from transition.rules.clock import Clock, dates, effective_date
-from transition.rules.working_days import add_working_days, last_working_day
+from transition.rules.working_days import add_working_days
 
 days = st.dates(date(2020, 1, 1), date(2035, 1, 1))
 
@@ -27,8 +27,3 @@ def test_a_change_takes_effect_on_the_first_of_the_next_month(settled):
 @pytest.mark.parametrize(("nation", "expected"), [("england", date(2027, 1, 21)), ("scotland", date(2027, 1, 22))])
 def test_working_days_leave_out_the_nations_bank_holidays(nation, expected):
     assert add_working_days(date(2026, 12, 21), 20, nation) == expected
-
-
-def test_reminders_count_back_from_the_last_working_day():
-    assert last_working_day(date(2026, 12, 28), "england") == date(2026, 12, 24)
-    assert last_working_day(date(2026, 12, 29), "england") == date(2026, 12, 29)
