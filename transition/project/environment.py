@@ -15,6 +15,10 @@ from platformdirs import user_data_path
 
 #: A data folder that holds this file holds invented data, and sends no mail.
 DEMO_MARKER = "DEMO"
+_PRAGMAS = """
+    PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA cache_size=-65536;
+    PRAGMA secure_delete=ON; PRAGMA journal_size_limit=0
+"""
 
 
 def text(name: str, default: str = "") -> str:
@@ -53,8 +57,9 @@ def database(folder: Path) -> dict[str, Any]:
     )
     if config["ENGINE"].endswith("sqlite3"):
         # Each transaction takes the write lock as it begins, which is SQLite's form of locking a case.
-        pragmas = "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA secure_delete=ON; PRAGMA cache_size=-65536"
-        return {**config, "OPTIONS": {"transaction_mode": "IMMEDIATE", "timeout": 120, "init_command": pragmas}}
+        options = {"transaction_mode": "IMMEDIATE", "timeout": 120, "init_command": _PRAGMAS}
+        # A connection that is kept keeps its cache of pages.
+        return {**config, "OPTIONS": options, "CONN_MAX_AGE": 60}
     options = {"connect_timeout": 10, **config.get("OPTIONS", {})}
     return {**config, "OPTIONS": options, "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
 
