@@ -1,5 +1,6 @@
 """Dates and numbers as they are written for people."""
 
+import re
 from collections.abc import Iterable
 from datetime import date, datetime
 from decimal import Decimal
@@ -40,3 +41,8 @@ def quoted(text: str) -> str:
     """Somebody's cell, safe to show in a one-line message."""
     printable = "".join(c if c.isprintable() else " " for c in text[:60])
     return f"'{printable}...'" if len(text) > 60 else f"'{printable}'"
+
+
+def is_unicode(text: str) -> bool:
+    """False where it holds a lone surrogate, which no database can store."""
+    return not re.search("[\ud800-\udfff]", text)

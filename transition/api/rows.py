@@ -13,6 +13,7 @@ from pydantic import ConfigDict, create_model
 from customers.files.cells import parse_yes_no, tidy
 from customers.files.problems import BadRows
 from customers.files.records import Column, DateColumn, NumberColumn, Record, Style
+from customers.words import is_unicode
 from transition.api.base import Invalid
 
 MOST_ROWS = 5000
@@ -51,7 +52,7 @@ def records_from(body: Any, columns: Sequence[Column]) -> list[Record]:
         for column in columns:
             given = getattr(row, name_of(column.heading))
             try:
-                if re.search("[\ud800-\udfff]", str(given)):
+                if not is_unicode(str(given)):
                     raise ValueError("it holds half of a character, so it may have been cut short")
                 if given is not None and ((cell := tidy(str(given))) or column.field == "mpan"):
                     values[column.field] = column.read(cell, Style())

@@ -1,6 +1,5 @@
 """What Part4's commands share."""
 
-import re
 import sys
 import time
 from collections.abc import Callable, Sequence
@@ -18,6 +17,7 @@ from customers.files.problems import SHOWN, Findings
 from customers.imports import Import
 from customers.mpan import parse_mpan
 from customers.readings.options import Labels, Meaning, Options, TimeBasis
+from customers.words import is_unicode
 from transition.project.database import prepare_database
 from transition.project.outages import outage
 
@@ -59,7 +59,7 @@ class Part4Command(BaseCommand):
     def execute(self, *args: Any, **options: Any) -> Any:
         try:
             for name, value in options.items():
-                if isinstance(value, str) and name != "output" and re.search("[\ud800-\udfff]", value):
+                if isinstance(value, str) and name != "output" and not is_unicode(value):
                     raise Refusal(f"The {name.replace('_', ' ')} that was given is not valid UTF-8.")
             if self.uses_database:
                 prepare_database()

@@ -87,6 +87,6 @@ def _described(slots: Collection[int]) -> str:
 
 
 def _weigh_again(dossier: Dossier, action: str, text: str) -> None:
+    dossier.site_has_changed()
     for case in dossier.in_state(*MIGRATED):
-        case.figures_on = None
         dossier.record(case, action, text)

@@ -61,10 +61,10 @@ def erase(dossier: Dossier, why: str) -> bool:
     site, mpans = dossier.site, [case.mpan for case in dossier.cases]
     # A point may have been written to while it belonged to another site.
     naming = Letter.objects.filter(Q(*(("mpans__contains", mpan) for mpan in mpans), _connector=Q.OR))
-    earlier = naming.exclude(message__status__in=UNSENT)
-    site_ids = {site.pk, *earlier.values_list("site", flat=True)}
+    earlier = dict(naming.exclude(message__status__in=UNSENT).values_list("pk", "site"))
+    site_ids = {site.pk, *earlier.values()}
     receipts = [("key__startswith", f"site:{pk}:") for pk in site_ids]
-    theirs = Message.objects.filter(Q(("letter__site", site), ("letter__in", earlier), *receipts, _connector=Q.OR))
+    theirs = Message.objects.filter(Q(("letter__site", site), ("pk__in", list(earlier)), *receipts, _connector=Q.OR))
     uploads = list(_uploads_naming(mpans))
     messages = list(
         Message.objects.select_for_update(no_key=True).filter(pk__in=list(theirs.values_list("pk", flat=True)))

@@ -1,13 +1,14 @@
 """What people add to the published figures: tariff IDs, band limits and transmission residual rates."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from decimal import Decimal
 
 from django.db import transaction
 
 from customers.actors import Actor
 from customers.errors import NotAllowed, Refusal
-from customers.models import AuditEntry, Distributor, Role
+from customers.models import AuditEntry, Role
 from customers.words import day, number, quoted, series
 from transition.models import Case
 from transition.models.charging import AddedLimits, AddedResidualRate, ChosenTariffId, Schedule
@@ -64,8 +65,7 @@ def set_residual_rates(year: int, pounds: Mapping[str, Decimal], forecast: bool,
 
 
 def _record_for_all(actor: Actor, text: str) -> None:
-    for distributor_id in Distributor.objects.values_list("pk", flat=True):
-        AuditEntry.record(actor, AuditEntry.Kind.SETTINGS, text, distributor_id)
+    AuditEntry.record_for(replace(actor, roles=None), AuditEntry.Kind.SETTINGS, text)
 
 
 def _require_administrator(actor: Actor, source: str) -> None:
