@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-NAMES = ("imports", "messages", "workflow", "pricing", "cdcm", "pages", "users")
+NAMES = ("release", "busy", "workers", "users", "imports", "messages", "workflow", "pricing", "cdcm", "pages")
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"There is no benchmark called {min(unknown)}. Choose from: {', '.join(NAMES)}.")

@@ -27,18 +27,20 @@ def watt_hours(n: int, days: int) -> NDArray[np.int32]:
     return (shape * [[1], [0.3], [0.02]] * random.uniform(0.8, 1.2, (3, 48 * days))).astype(np.int32)
 
 
-def register(path: Path, points: int) -> Path:
+def register(path: Path, points: int, migrated_on: date | None = None, changed: int = 0) -> Path:
+    """`changed` rows, spread through the file, give another supplier."""
     numbers = range(points)
+    migrations = [migrated_on or date(2025, 10, 22) + timedelta(n % 200) for n in numbers]
     pl.DataFrame(
         {
             "MPAN": [mpan(n) for n in numbers],
             "Site address": [f"{n} Example Road, Exampleton" for n in numbers],
             "Postcode": "ZZ2 2BB",
             "Meter serial number": [f"EX{n:06}" for n in numbers],
-            "Supplier": "EXAA",
+            "Supplier": ["EXBB" if changed and n % (points // changed) == 0 else "EXAA" for n in numbers],
             "Metering": "CT",
             "Voltage": "LV",
-            "Migration date": [f"{date(2025, 10, 22) + timedelta(n % 200):%d/%m/%Y}" for n in numbers],
+            "Migration date": [f"{on:%d/%m/%Y}" for on in migrations],
             "Annual consumption kWh": [50_000 + n for n in numbers],
             "Contact name": "Site manager",
             "Contact email": [f"site{n}@example.com" for n in numbers],

@@ -5,22 +5,15 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
 
 from benchmarks import import_files as files
+from benchmarks.copies import Cost, measure
 from benchmarks.support import DETAILS, PART4, databases, installation, report, run
 
-POINTS, TOP_UP_POINTS, REGISTER_ROWS = 100, 10_000, 100_000
+POINTS = 100
 READINGS = POINTS * files.DAYS * 48 * len(files.CHANNELS)
 ROUNDS = 3
 
-_MEASURE = """
-import resource, subprocess, sys, time
-began = time.perf_counter()
-subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
-used = resource.getrusage(resource.RUSAGE_CHILDREN)
-print(time.perf_counter() - began, used.ru_utime + used.ru_stime, used.ru_maxrss)
-"""
 _BARE_READ = "import sys, polars; polars.read_csv(sys.argv[1])"
 _SETUP = "import django; django.setup(); from django.db import connection; cursor = connection.cursor()"
 _EMPTY = f"{_SETUP}; cursor.execute('DELETE FROM customers_readingblock')"
@@ -31,26 +24,12 @@ else:
     cursor.execute("SELECT pg_total_relation_size('customers_readingblock')")
 print(cursor.fetchone()[0])
 """
-#: Gives every point the year that the first holds, which is far quicker than importing it.
-_COPY_THE_YEAR = f"""{_SETUP}
-kept = "month, half_hours, actual_half_hours, wh, peak_wh, uploads, data"
-cursor.execute(
-    f"INSERT INTO customers_readingblock (point_id, {{kept}}) SELECT mpan, {{kept}} "
-    "FROM customers_meteringpoint, customers_readingblock WHERE mpan <> point_id"
-)
-"""
-
-
-class Cost(NamedTuple):
-    seconds: float
-    cpu_seconds: float
-    peak_bytes: int
 
 
 def main() -> None:
-    """PART4_BENCH_ONLY can name some of: year, tenfold, top_up, register."""
+    """PART4_BENCH_ONLY can name some of: year, tenfold."""
     only = os.environ.get("PART4_BENCH_ONLY")
-    parts = [part for part in (year, tenfold, top_up, register) if not only or part.__name__ in only]
+    parts = [part for part in (year, tenfold) if not only or part.__name__ in only]
     with TemporaryDirectory(prefix="part4-bench-") as name:
         folder = Path(name)
         for part in parts:
@@ -69,10 +48,10 @@ def year(folder: Path, database: str, env: dict[str, str]) -> None:
     _add_points(folder, POINTS, env)
     rows = _made(folder / "year.csv", files.half_hour_rows, POINTS)
     others = [_made(folder / f"{write.__name__}.csv", write, POINTS) for write in (files.day_rows, files.d0036)]
-    _measure([*PART4, "import_readings", str(rows)], env)
+    measure([*PART4, "import_readings", str(rows)], env)
     stored = int(run([sys.executable, "-c", _STORED_BYTES], env)[1])
     rounds = [
-        [_measure([sys.executable, "-c", _BARE_READ, str(rows)], env), *(_import(p, env) for p in (rows, *others))]
+        [measure([sys.executable, "-c", _BARE_READ, str(rows)], env), *(_import(p, env) for p in (rows, *others))]
         for _ in range(ROUNDS)
     ]
     bare, whole, days, flow = (min(costs) for costs in zip(*rounds, strict=True))
@@ -94,39 +73,18 @@ def tenfold(folder: Path, database: str, env: dict[str, str]) -> None:
         report(f"{database}: ten times the file, {order}, peak memory", cost.peak_bytes / 1e9, "GB", 1.5)
 
 
-def top_up(folder: Path, database: str, env: dict[str, str]) -> None:
-    _add_points(folder, TOP_UP_POINTS, env)
-    _import(files.half_hour_rows(folder / "held.csv", 1, days=files.DAYS - 1), env)
-    run([sys.executable, "-c", _COPY_THE_YEAR], env)
-    day = files.half_hour_rows(folder / "day.csv", TOP_UP_POINTS, days=1, skip=files.DAYS - 1)
-    cost = _measure([*PART4, "import_readings", str(day)], env)
-    report(f"{database}: one new day for {TOP_UP_POINTS:,} points that hold a year", cost.seconds, "s", 30)
-
-
-def register(folder: Path, database: str, env: dict[str, str]) -> None:
-    cost = _add_points(folder, REGISTER_ROWS, env)
-    report(f"{database}: a register of {REGISTER_ROWS:,} new, migrated points", cost.seconds, "s", 30)
-    report(f"{database}: the same, in processor time", cost.cpu_seconds, "s")
-
-
 def _made(path: Path, write: Callable[[Path, int], Path], points: int) -> Path:
     return path if path.exists() else write(path, points)
 
 
 def _add_points(folder: Path, points: int, env: dict[str, str]) -> Cost:
-    return _measure([*PART4, "import_register", str(files.register(folder / "register.csv", points))], env)
+    return measure([*PART4, "import_register", str(files.register(folder / "register.csv", points))], env)
 
 
 def _import(path: Path, env: dict[str, str]) -> Cost:
     """Into an empty table, so that every reading is stored."""
     run([sys.executable, "-c", _EMPTY], env)
-    return _measure([*PART4, "import_readings", str(path)], env)
-
-
-def _measure(command: list[str], env: dict[str, str]) -> Cost:
-    """A small process starts the command, since a child's peak memory begins at its parent's."""
-    seconds, cpu_seconds, peak = run([sys.executable, "-S", "-c", _MEASURE, *command], env)[1].split()
-    return Cost(float(seconds), float(cpu_seconds), int(peak) * (1 if sys.platform == "darwin" else 1024))
+    return measure([*PART4, "import_readings", str(path)], env)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
 """The main pages, and `part4 verify`, at 1,000 and at 100,000 cases."""
 
 import re
-import time
 from statistics import median
 
 from benchmarks.support import PART4, databases, report, run
@@ -35,11 +34,5 @@ def _measure(database: str, points: int) -> dict[str, float]:
             "search": "/cases/?q=rowan+bakery",
             "case page": case,
         }
-        seconds = {name: median(_timed(visitor, path) for _ in range(15)) for name, path in pages.items()}
+        seconds = {name: median(visitor.seconds_for(path) for _ in range(15)) for name, path in pages.items()}
         return {**seconds, "verify": run([*PART4, "verify"], demo.env)[0]}
-
-
-def _timed(visitor: Visitor, path: str) -> float:
-    began = time.perf_counter()
-    visitor.get(path)
-    return time.perf_counter() - began

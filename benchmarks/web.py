@@ -1,7 +1,9 @@
 """A served demo, and a signed-in visitor to it."""
 
 import re
+import secrets
 import subprocess
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -9,7 +11,7 @@ from http.cookiejar import CookieJar
 from urllib.parse import urlencode
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
-from benchmarks.support import PART4, installation, run
+from benchmarks.copies import TREE, Copy, Cost, Installed
 
 
 @dataclass
@@ -19,29 +21,35 @@ class Demo:
     env: dict[str, str]
 
 
+def build_demo(part4: Installed, points: int) -> Cost:
+    cost = part4.cost("demo", "--points", points, "--no-serve")
+    part4.analyse()
+    return cost
+
+
 @contextmanager
-def served_demo(database: str, points: int) -> Iterator[Demo]:
-    with installation(database) as env:
-        password = re.findall(r"password (\S+)", run([*PART4, "demo", "--points", str(points), "--no-serve"], env)[1])[
-            0
-        ]
-        if database == "PostgreSQL":
-            # As PostgreSQL does by itself within a minute of a large import.
-            run(
-                [
-                    *PART4,
-                    "shell",
-                    "-c",
-                    "from django.db import connection; connection.cursor().execute('VACUUM ANALYZE')",
-                ],
-                env,
-            )
-        with subprocess.Popen([*PART4, "serve", "--port", "0"], env=env, stdout=subprocess.PIPE, text=True) as server:
-            assert server.stdout is not None
-            try:
-                yield Demo(server.stdout.readline().split()[-1].rstrip("/"), password, env)
-            finally:
-                server.terminate()
+def served(part4: Installed) -> Iterator[Demo]:
+    """Everyone is given a password that is known."""
+    password = secrets.token_hex(8)
+    part4.shell(
+        "from customers.models import User; from django.contrib.auth.hashers import make_password; "
+        f"User.objects.update(password=make_password('{password}'))"
+    )
+    command = [*part4.command, "serve", "--port", "0"]
+    with subprocess.Popen(command, env=part4.env, stdout=subprocess.PIPE, text=True) as server:
+        assert server.stdout is not None
+        try:
+            yield Demo(server.stdout.readline().split()[-1].rstrip("/"), password, part4.env)
+        finally:
+            server.terminate()
+
+
+@contextmanager
+def served_demo(database: str, points: int, copy: Copy = TREE) -> Iterator[Demo]:
+    with copy.empty(database) as part4:
+        build_demo(part4, points)
+        with served(part4) as demo:
+            yield demo
 
 
 class Visitor:
@@ -55,6 +63,11 @@ class Visitor:
     def get(self, path: str, data: bytes | None = None) -> str:
         with self._opener.open(self._address + path, data, timeout=300) as response:
             return str(response.read().decode())
+
+    def seconds_for(self, path: str) -> float:
+        began = time.perf_counter()
+        self.get(path)
+        return time.perf_counter() - began
 
     def send(self, path: str, **fields: str) -> str:
         """Opens a form, and sends it with its hidden fields."""
