@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from customers import contacts
+from customers.common._rows import make
 from customers.common.words import quoted
 from customers.files.cells import one_of, parse_yes_no, text_of
 from customers.files.records import Column, DateColumn, NumberColumn
@@ -123,7 +124,7 @@ _DERIVED = ["metering", "voltage", "route", "domestic"]
 
 
 def new_point(mpan: str, distributor: Distributor) -> MeteringPoint:
-    return MeteringPoint(mpan=mpan, gsp_group=distributor.gsp_group, assumed=_DERIVED)
+    return make(MeteringPoint, mpan=mpan, gsp_group=distributor.gsp_group, assumed=_DERIVED)
 
 
 def update_point(point: MeteringPoint, values: Mapping[str, Any]) -> list[str]:

@@ -1,6 +1,7 @@
 """The industry's fixed vocabularies. Free of Django, so that the rules can use them."""
 
 from enum import StrEnum
+from functools import cache
 from typing import Any
 
 
@@ -55,7 +56,11 @@ GSP_GROUPS = tuple(sorted(group for group, _ in DNO_AREAS.values()))
 
 def implied_by(connection_type: str, measurement_class: str, profile_class: int | None) -> dict[str, Any]:
     """The values that follow from these, until a register gives them."""
-    kind = connection_type
+    return _implied_by(connection_type, measurement_class, profile_class).copy()
+
+
+@cache
+def _implied_by(kind: str, measurement_class: str, profile_class: int | None) -> dict[str, Any]:
     return {
         "metering": {"W": Metering.WHOLE_CURRENT, "U": Metering.UNMETERED}.get(kind, Metering.CT),
         "voltage": {"H": Voltage.HV, "E": Voltage.EHV}.get(kind, Voltage.LV),

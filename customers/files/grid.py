@@ -1,5 +1,7 @@
 """A table of text cells, whatever kind of file it came from."""
 
+from __future__ import annotations
+
 import csv
 import io
 import re
@@ -10,15 +12,19 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from itertools import islice
 from types import MappingProxyType
+from typing import TYPE_CHECKING
 
 import numpy as np
-import polars as pl
 from numpy.typing import NDArray
 
 from customers.files import limits
 from customers.files.cells import Decimals, tell_decimals, tidy
 from customers.files.problems import BadFile
 from customers.files.text import TextFile, last_line_end
+
+if TYPE_CHECKING:
+    # Only readings need it, and it is slow to load.
+    import polars as pl
 
 HEAD_ROWS = 300
 PIECE_BYTES = 12 * 2**20
@@ -135,6 +141,8 @@ class DelimitedGrid(Grid):
 
     def _quickly(self, piece: bytes, width: int) -> pl.DataFrame | None:
         """None where Polars might have misread the quotes."""
+        import polars as pl
+
         try:
             frame = pl.read_csv(
                 piece,
@@ -197,10 +205,14 @@ def _cut_to_size(piece: bytes, width: int) -> Iterator[bytes]:
 
 
 def _schema(width: int) -> dict[str, type[pl.String]]:
+    import polars as pl
+
     return {str(index): pl.String for index in range(width)}
 
 
 def _frame(rows: Sequence[list[str]], width: int) -> pl.DataFrame:
+    import polars as pl
+
     columns = [[row[i] or None if i < len(row) else None for row in rows] for i in range(width)]
     return pl.DataFrame(dict(zip(_schema(width), columns, strict=True)), schema=_schema(width))
 

@@ -1,12 +1,13 @@
 """Tables with a row for each Metering Point, read into typed values."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from difflib import get_close_matches
 from functools import lru_cache, partial
+from hashlib import blake2b
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -23,6 +24,8 @@ _SUMMARY = re.compile(r"(grand )?totals?\b", re.IGNORECASE)
 _LIKE_AN_MPAN = re.compile(r"([0-9][ -]?){12}|[0-9]E\+[0-9]")
 _DASH_OR_UNIT = re.compile(r"[-=\u2013\u2014]+|\(?(kWh|kVA|dd/mm/yyyy)\)?", re.IGNORECASE)
 _EMPTY: list[str] = []
+#: Part of every digest. Raise it when a change makes a row mean something else, so that each is read again.
+_READER = 1
 
 
 class Style(NamedTuple):
@@ -76,6 +79,8 @@ class Record:
     file: str
     row: int
     values: dict[str, Any]
+    #: The same for any row that has these cells and would be read in the same way.
+    digest: int | None = field(default=None, compare=False, repr=False)
 
     def refuse(self, findings: Findings, column: str, cause: str) -> None:
         findings.add(self.file, self.row, column, cause)
@@ -83,11 +88,22 @@ class Record:
 
 def read_records(source: Source, columns: Sequence[Column], findings: Findings) -> list[Record]:
     """The good rows of a file. The first column is the one that every row must fill."""
-    tables = source.tables(lambda grid: _Table(grid, columns, findings), findings)
-    records = [record for table in tables for record in table.records()]
-    if not records and not findings.problems:
+    return read_unless_known(source, columns, findings, ())[0]
+
+
+#: A row that has not been read: its digest, and how to read it.
+_Known = tuple[int, Callable[[], Record | None]]
+
+
+def read_unless_known(
+    source: Source, columns: Sequence[Column], findings: Findings, digests: Container[int]
+) -> tuple[list[Record], list[_Known]]:
+    """As `read_records`, but a row with one of these digests is left unread."""
+    tables, known = source.tables(lambda grid: _Table(grid, columns, findings), findings), list[_Known]()
+    records = [record for table in tables for record in table.records(digests, known.append)]
+    if not (records or known or findings.problems):
         raise BadFile(source.name, "it has headings but no rows")
-    return records
+    return records, known
 
 
 def fields_in(source: Source, columns: Sequence[Column], findings: Findings) -> Iterator[list[str]]:
@@ -126,25 +142,35 @@ class _Table:
         self.start, self.headings = self._find_headings()
         self.columns = self._match_headings()
 
-    def records(self) -> Iterator[Record]:
+    def records(self, digests: Container[int], leave: Callable[[_Known], None]) -> Iterator[Record]:
         rows = self._rows()
         style = self._style(rows)
         self.findings.tables.append(self._understanding())
         # Most columns repeat a few values, and each need be read only once.
         readers = {i: lru_cache(4096)(partial(column.read, style=style)) for i, column in self.columns.items()}
         width = max(i for i, heading in enumerate(self.headings) if heading) + 1
+        fields = [(index, column.field) for index, column in self.columns.items()]
+        manner = blake2b(repr([_READER, style, fields]).encode(), digest_size=8).hexdigest()
+
+        def read(row: list[str], row_number: int, digest: int) -> Record | None:
+            values = self._values(row, row_number, readers)
+            return None if values is None else Record(self.grid.name, row_number, values, digest)
+
         for row_number, row in enumerate(rows, self.start + 1):
             if row_number % 2000 == 0:
                 self.findings.progress(f"Checking {self.grid.name}", (row_number - self.start) / len(rows))
-            if self._is_not_data(row):
+            digest = int.from_bytes(blake2b(f"{manner}{row!r}".encode(), digest_size=8).digest(), signed=True)
+            if digest in digests and not any(row[len(self.headings) :]):
+                leave((digest, partial(read, row, row_number, digest)))
+            elif self._is_not_data(row):
                 continue
-            if any(row[len(self.headings) :]):
+            elif any(row[len(self.headings) :]):
                 cause = "it has more cells than there are headings; put quotes round text that holds a comma"
                 self.findings.add(self.grid.name, row_number, "", cause)
             elif row_number == self.start + len(rows) and self._is_cut_off(row, rows, width):
                 self.findings.add(self.grid.name, row_number, "", "it stops short, so the file is cut off")
-            elif (values := self._values(row, row_number, readers)) is not None:
-                yield Record(self.grid.name, row_number, values)
+            elif record := read(row, row_number, digest):
+                yield record
 
     def _rows(self) -> list[list[str]]:
         rows, filled = [], 0

@@ -13,9 +13,10 @@ from functools import cache
 import numpy as np
 import zstandard
 
-from customers.common.bulk import save_all
+from customers.common._rows import Among, read_values
 from customers.messages.message import Message, Periods
 from customers.models import ReadingBlock
+from customers.readings._merges import THIS_UPLOAD, Cuts, Fields, block_of, save_blocks
 from customers.readings.codec import unpack
 from customers.readings.months import Month
 from customers.readings.series import MISSING, Channel, Series
@@ -87,9 +88,16 @@ def series_of(messages: Sequence[Message]) -> Iterator[Series]:
 
 def store_messages(messages: Mapping[str, Collection[Message]]) -> set[str]:
     """Merge readings into what is held, and return the MPANs that changed. The caller locks their sites."""
+    blocks, changed = merge_messages(messages, {})
+    save_blocks(blocks, THIS_UPLOAD)
+    return changed
+
+
+def merge_messages(messages: Mapping[str, Collection[Message]], cuts: Cuts) -> tuple[list[Fields], set[str]]:
+    """The blocks to be saved, and the MPANs whose readings that would change."""
     pieces = {(mpan, month): new for mpan, some in messages.items() for month, new in _by_month(some).items()}
-    rows = ReadingBlock.objects.filter(point__in=messages, month__in={month for _, month in pieces})
-    held = {row[:2]: row[2:] for row in rows.values_list("point", "month", "data", "sent", "withdrawn", "uploads")}
+    rows = ReadingBlock.objects.filter(Among("point", messages), month__in={month for _, month in pieces})
+    held = {row[:2]: row[2:] for row in read_values(rows, "point", "month", "data", "sent", "withdrawn", "uploads")}
     packer, unpacker = zstandard.ZstdCompressor(level=1), zstandard.ZstdDecompressor()
     blocks, changed = [], set()
     for (mpan, month), new in pieces.items():
@@ -101,10 +109,9 @@ def store_messages(messages: Mapping[str, Collection[Message]]) -> set[str]:
             merged.take(periods, _microseconds(message))
         if merged.is_changed:
             changed.add(mpan)
-            uploads = sorted({*uploads, *(message.upload_id for _, message in new)})
+            uploads = [*uploads, *(message.upload_id for _, message in new)]
         if merged.is_touched:
-            more = {"uploads": uploads, "withdrawn": sorted(merged.withdrawn) or None}
-            fields = Month.of(month, merged.series)._asdict()
-            blocks.append(ReadingBlock(point_id=mpan, sent=packer.compress(merged.sent.data), **more, **fields))
-    save_all(blocks, key=["point", "month"])
-    return changed
+            series, withdrawn = merged.series, sorted(merged.withdrawn) or None
+            fields = block_of(Month.of(month, series), series, withdrawn, cuts.get(mpan, ()))
+            blocks.append({**fields, "point_id": mpan, "uploads": uploads, "sent": packer.compress(merged.sent.data)})
+    return blocks, changed

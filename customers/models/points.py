@@ -15,6 +15,8 @@ class Site(models.Model):
     #: The number of its present occupancy, and when Part4 learned that the one before had ended.
     occupancy = models.PositiveSmallIntegerField(default=0)
     occupancy_opened_at = models.DateTimeField(null=True, blank=True)
+    #: Goes up each time that it is locked, so that work which was done with no lock can tell if it still holds.
+    turn = models.BigIntegerField(default=0, db_default=0, editable=False)
 
     class Meta:
         constraints = [

@@ -18,8 +18,13 @@ class ReadingBlock(models.Model):
     )
     data = models.BinaryField()
     sent = models.BinaryField(null=True, help_text="When messages sent its readings; see `customers.messages.merging`.")
+    summary = models.BinaryField(
+        null=True, help_text="See `customers.readings._stretches`. Without it, `data` is read."
+    )
 
     class Meta:
+        # It holds the summaries, so that reading them does not page the readings in.
+        indexes = [models.Index(fields=["point", "month", "summary"], name="summaries_of_readings")]
         constraints = [models.UniqueConstraint(fields=["point", "month"], name="one_block_a_month")]
 
     def __str__(self) -> str:

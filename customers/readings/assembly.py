@@ -36,9 +36,9 @@ def assemble(batch: Batch, layout: Layout) -> Iterator[tuple[str, Series]]:
         if len(parts) > 1:
             layout.findings.note(f"{layout.grid.name}: {mpan} has {len(parts)} meters, whose readings are added.")
         series = parts[0] if len(parts) == 1 else _added(parts)
-        if series.values.max() > MOST_WH:
+        if (highest := series.values.max()) > MOST_WH:
             raise BadFile(layout.grid.name, f"the readings of {mpan} add up to a meter fault of over 10,000 kWh")
-        if series.values.max() != MISSING:
+        if highest != MISSING:
             yield mpan, series
 
 
@@ -50,7 +50,7 @@ def _series(batch: Batch, layout: Layout) -> Series:
     values, estimated = series.values.reshape(-1), series.estimated.reshape(-1)
     # Of two readings for one place the later is kept, so actuals are written after estimates.
     values[place] = batch.wh
-    if batch.estimated.any():
+    if np.count_nonzero(batch.estimated):
         actual = ~batch.estimated
         estimated[place] = True
         values[place[actual]], estimated[place[actual]] = batch.wh[actual], False

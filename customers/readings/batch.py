@@ -29,7 +29,7 @@ class Batch:
         return len(self.label)
 
     def __getitem__(self, which: NDArray[Any] | slice) -> "Batch":
-        return Batch(*(getattr(self, field.name)[which] for field in fields(self)))
+        return Batch(*[array[which] for array in vars(self).values()])
 
     def where(self, keep: NDArray[np.bool_]) -> "Batch":
         return self if keep.all() else self[keep]

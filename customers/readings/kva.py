@@ -6,7 +6,7 @@ from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial, reduce
-from math import ceil, floor, isqrt, sqrt
+from math import floor, isqrt, sqrt
 from operator import or_
 from typing import Any
 
@@ -32,20 +32,33 @@ class Kva:
     def of(cls, kva: Decimal | int) -> "Kva":
         return cls(Fraction(kva) ** 2)
 
+    @classmethod
+    def of_squares(cls, squares: int, power_factor: Decimal | None = None) -> "Kva":
+        """From a half hour's Wh squared plus its VArh squared, or from its Wh squared and an assumed power factor."""
+        top, bottom = power_factor.as_integer_ratio() if power_factor else (1, 1)
+        return cls(Fraction(squares * bottom**2, _SCALE * top**2))
+
     def exceeds(self, kva: Decimal | int) -> bool:
-        return self > Kva.of(kva)
+        (top, bottom), (ours, over) = kva.as_integer_ratio(), self.squared.as_integer_ratio()
+        return ours * bottom**2 > top**2 * over
 
     def times(self, factor: Decimal | int) -> "Kva":
-        return Kva(self.squared * Fraction(factor) ** 2)
+        (top, bottom), (ours, over) = factor.as_integer_ratio(), self.squared.as_integer_ratio()
+        return Kva(Fraction(ours * top**2, over * bottom**2))
 
     def rounded_up(self) -> int:
-        whole = ceil(self.squared)
-        return isqrt(whole - 1) + 1 if whole else 0
+        return _root_rounded_up(*self.squared.as_integer_ratio())
 
     @property
     def shown(self) -> Decimal:
         """Rounded up to 0.01, so that a figure over a limit never reads as the limit."""
-        return Decimal(self.times(100).rounded_up()).scaleb(-2)
+        top, bottom = self.squared.as_integer_ratio()
+        return Decimal(_root_rounded_up(top * 100**2, bottom)).scaleb(-2)
+
+
+def _root_rounded_up(top: int, bottom: int) -> int:
+    whole = -(-top // bottom)
+    return isqrt(whole - 1) + 1 if whole else 0
 
 
 @dataclass(frozen=True)
@@ -71,7 +84,7 @@ class Demand:
 
     def __init__(self, points: Sequence[Series], power_factor: Decimal = DEFAULT_POWER_FACTOR) -> None:
         self.start = points[0].start
-        self._factor_squared = Fraction(power_factor) ** 2
+        self._power_factor, self._factor_squared = power_factor, Fraction(power_factor) ** 2
         each = [point.values for point in points]
         self.has_reading: NDArray[np.bool_] = reduce(or_, (values[0] != MISSING for values in each))
         present = [np.maximum(values, 0) for values in each]
@@ -89,8 +102,7 @@ class Demand:
         self._squares: NDArray[np.int64] = self.active_wh**2 + self.reactive_varh**2
 
     def at(self, index: int) -> Kva:
-        squared = Fraction(int(self._squares[index]), _SCALE)
-        return Kva(squared / self._factor_squared if self.assumed[index] else squared)
+        return Kva.of_squares(int(self._squares[index]), self._power_factor if self.assumed[index] else None)
 
     def peak(self) -> Peak | None:
         index = self._highest(self.has_reading)

@@ -36,7 +36,13 @@ def without_the_future(batch: Batch, layout: Layout, today: date) -> Batch:
 
 def refuse_if_not_consumption(series: Series, layout: Layout, row: int) -> None:
     """`series` has one entry for each of the layout's periods, and `row` is its first in the file."""
-    for channel, values in enumerate(series.values[:, :_LOOKED_AT]):
+    looked_at = series.values[:, :_LOOKED_AT]
+    # Most have no gap, and go down as well as up on every channel.
+    falls = (looked_at[:, 1:] < looked_at[:, :-1]).sum(axis=1).tolist()
+    is_whole = np.count_nonzero(looked_at == MISSING) == 0
+    if is_whole and min(falls) > looked_at.shape[1] // _SHORTEST_DAY + 1:
+        return
+    for channel, values in enumerate(looked_at):
         present = np.flatnonzero(values != MISSING)
         if len(present) < 12:
             continue

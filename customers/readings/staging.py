@@ -8,7 +8,8 @@ from tempfile import SpooledTemporaryFile, gettempdir
 from typing import IO
 
 from customers.common.errors import Refusal
-from customers.readings.months import Month, merged, months_of
+from customers.readings._shelved import Shelved, months_in, shelve
+from customers.readings.months import Month
 from customers.readings.series import Series
 
 _IN_MEMORY_BYTES = 64 * 2**20
@@ -35,7 +36,7 @@ class Staged:
         self._places: dict[str, list[int]] = {}
         for mpan, series in readings:
             self._places.setdefault(mpan, []).append(file.seek(0, os.SEEK_END))
-            pickle.dump(months_of(series), file)
+            pickle.dump(shelve(series), file)
         self.mpans = sorted(self._places)
 
     @classmethod
@@ -49,9 +50,11 @@ class Staged:
         return whole
 
     def months(self, mpan: str) -> list[Month]:
-        return merged(month for place in self._places[mpan] for month in self._load(place))
+        return months_in(self.shelved(mpan))
 
-    def _load(self, place: int) -> list[Month]:
-        self._file.seek(place)
-        months: list[Month] = pickle.load(self._file)
-        return months
+    def shelved(self, mpan: str) -> list[Shelved]:
+        found = []
+        for place in self._places[mpan]:
+            self._file.seek(place)
+            found.append(pickle.load(self._file))
+        return found

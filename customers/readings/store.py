@@ -1,19 +1,17 @@
 """Series into and out of monthly blocks."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
-import numpy as np
-
-from customers.common.bulk import save_all
 from customers.models import ReadingBlock
+from customers.readings._merges import merges, save_blocks
 from customers.readings.codec import unpack
 from customers.readings.months import Month
 from customers.readings.revisions import Revisions
-from customers.readings.series import MISSING, Series
-from customers.readings.slots import first_slot, month_slots
+from customers.readings.series import Series
+from customers.readings.slots import month_slots
 
 Readings = Mapping[str, Sequence[Month]]
 
@@ -48,46 +46,13 @@ def series_from(blocks: Iterable[Block], start: int, stop: int) -> Series:
 
 
 def rehearse(readings: Readings, revisions: Revisions) -> None:
-    """Do the slow part of `store_months` ahead of it. This needs no lock."""
-    for _, new, held in _beside_held(readings):
-        if held:
-            revisions.prepare(held.data, new)
+    """Gives `revisions` each merge that these readings need. This needs no lock."""
+    for mpan, blocks in blocks_of(readings).items():
+        held = {block.month: bytes(block.data) for block in blocks}
+        for new in (new for new in readings[mpan] if new.month in held):
+            revisions.prepare(held[new.month], new)
 
 
-def store_months(readings: Readings, upload_id: int, revisions: Revisions) -> set[str]:
+def store_months(readings: Readings, upload_id: int, revisions: Revisions | None = None) -> set[str]:
     """Merge readings into what is held, and return the MPANs that changed. The caller locks their sites."""
-    changed = []
-    for mpan, new, held in _beside_held(readings):
-        month, withdrawn = (revisions.revised(held.data, new), _withdrawn(held, new)) if held else (new, None)
-        if held and not month and withdrawn != held.withdrawn:
-            month = Month.of(new.month, unpack(held.data, first_slot(new.month)))
-        if month:
-            uploads = sorted({*(held.uploads if held else ()), upload_id})
-            changed.append(ReadingBlock(point_id=mpan, uploads=uploads, withdrawn=withdrawn, **month._asdict()))
-    save_all(changed, key=["point", "month"], leave=["sent"])
-    return {block.point_id for block in changed}
-
-
-def _withdrawn(held: Block, new: Month) -> list[int] | None:
-    """An estimate does not replace an actual, but puts it in doubt until a different actual does (choice)."""
-    if held.data == new.data or (new.half_hours == new.actual_half_hours and not held.withdrawn):
-        return held.withdrawn
-    before, after = unpack(held.data, first_slot(new.month)), new.series
-    is_estimate, is_given = after.estimated[0], after.active != MISSING
-    doubted = is_given & is_estimate & (before.active != MISSING) & ~before.estimated[0]
-    mended = is_given & ~is_estimate & (after.active != before.active)
-    slots = {*(held.withdrawn or ()), *(np.flatnonzero(doubted) + before.start).tolist()}
-    return sorted(slots - set((np.flatnonzero(mended) + before.start).tolist())) or None
-
-
-def _beside_held(readings: Readings) -> Iterator[tuple[str, Month, Block | None]]:
-    """Each new month, with the block that is held for it."""
-    wanted = {new.month for months in readings.values() for new in months}
-    rows = ReadingBlock.objects.filter(point__in=readings, month__in=wanted).values_list("point", *Block._fields)
-    held = {
-        (mpan, month): Block(month, half_hours, wh, uploads, bytes(data), withdrawn)
-        for mpan, month, half_hours, wh, uploads, data, withdrawn in rows
-    }
-    for mpan, months in readings.items():
-        for new in months:
-            yield mpan, new, held.get((mpan, new.month))
+    return save_blocks(merges(readings, {}), upload_id)

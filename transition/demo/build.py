@@ -20,6 +20,7 @@ from customers.models import Distributor, Membership, Role, Supplier, User
 from customers.mpan import with_check_digit
 from customers.readings.options import Options
 from transition.demo import feed, files
+from transition.demo._copies import add_copies
 from transition.demo.model_inputs import invented_inputs
 from transition.demo.portfolio import DISTRIBUTOR, SUPPLIERS, WITH_READINGS, Point, Story, invent
 from transition.demo.rates import load_invented_rates
@@ -35,8 +36,10 @@ from transition.workflow.intake.readings import import_readings
 from transition.workflow.intake.register import import_register
 from transition.workflow.office import casework
 from transition.workflow.office.distributors import set_up
-from transition.workflow.sweep import sweep
+from transition.workflow.sweep import refresh_figures, sweep
 
+#: So many points go through the workflow. Any more are copies of the later ones, which have no readings or messages.
+_PLAYED, _FIRST_COPIED = 3000, 2000
 _DETAILS = {
     "name": "Example Networks",
     "email": "connections@example.com",
@@ -48,7 +51,7 @@ _DETAILS = {
 def build(count: int, report: Callable[[str], None]) -> list[str]:
     """Returns a line for each way to sign in, and for each thing that is worth a look."""
     today = timezone.localdate()
-    points = invent(count, today)
+    points = invent(min(count, _PLAYED), today)
 
     def importer(on: date) -> Actor:
         return Actor("Demo import", at=datetime.combine(on, time(8), UK) if on < today else None)
@@ -78,6 +81,10 @@ def build(count: int, report: Callable[[str], None]) -> list[str]:
     report("Taking cases through the workflow")
     play(points[:WITH_READINGS], Actor.person(User.objects.get(username="officer")))
     _correct_a_date(points)
+    if count > len(points):
+        report("Copying cases")
+        refresh_figures(Case.objects.all())
+        add_copies(points[_FIRST_COPIED:], range(len(points), count))
     sweep()
     _share_out_work(points)
     return sign_ins + _a_customer() + _worth_a_look(points)

@@ -88,14 +88,14 @@ def invent(count: int, today: date) -> list[Point]:
         points.append(point := _point(n, story, today, random))
         if point.quirk is Quirk.SHARED and n + 1 < count:
             point.row["Site reference"] = f"SITE-{n}"
-            twin = {**point.row, "MPAN": _mpan(n + 1), "Meter serial number": f"EX{n + 1:07}"}
+            twin = {**point.row, "MPAN": invented_mpan(n + 1), "Meter serial number": f"EX{n + 1:07}"}
             points.append(
                 Point(twin["MPAN"], story, Quirk.NONE, point.trade, 30, point.migrated_on, point.has_readings, twin)
             )
     return points
 
 
-def _mpan(n: int) -> str:
+def invented_mpan(n: int) -> str:
     return with_check_digit(f"{DISTRIBUTOR}99{n + 1:08}")
 
 
@@ -115,7 +115,7 @@ def _point(n: int, story: Story, today: date, random: Random) -> Point:
         peak_kva = _BAND_EDGE_KVA
     name = f"{random.choice(_PLACES)} {'House' if quirk is Quirk.DOMESTIC else trade.name}"
     row = {
-        "MPAN": _mpan(n),
+        "MPAN": invented_mpan(n),
         "Site address": f"{name}, {random.randint(1, 120)} {random.choice(_ROADS)}, {random.choice(_TOWNS)}",
         "Postcode": f"ZZ{random.randint(1, 30)} {random.randint(1, 9)}{random.choice('ABDE')}{random.choice('HJLN')}",
         "Meter serial number": f"EX{n:07}",

@@ -1,7 +1,7 @@
 """Doing one thing to every case that matches a filter."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from django.db import transaction
@@ -15,8 +15,9 @@ from transition.alerts.debts import ANY_DEBT
 from transition.jobs.progress import Keep, Report
 from transition.models import Case, Job
 from transition.rules.states import State
+from transition.workflow._drafts import work_on
 from transition.workflow.assessing.in_bulk import Tally, confirm_if_clean
-from transition.workflow.door import BATCH, open_sites
+from transition.workflow.door import BATCH
 from transition.workflow.dossier import Dossier, Run
 from transition.workflow.intake import chasing
 from transition.workflow.office import casework
@@ -73,16 +74,15 @@ def work(job: Job, report: Report, keep: Keep = lambda _: None) -> dict[str, Any
             for supplier, distributor in owing:
                 chasing.chase(supplier, distributor, actor)
             keep(so_far)
-    step, run, sites = _step(job), Run(actor), sorted(pk for pk in chosen if pk > so_far["last_site"])
+    step, run, sites = _step(job, mpans), Run(actor), sorted(pk for pk in chosen if pk > so_far["last_site"])
+
+    def note_saved(ids: Sequence[int], tallies: list[Tally]) -> None:
+        so_far.update(_with(so_far, Tally.of(tallies), {mpan for pk in ids for mpan in chosen[pk]}), last_site=ids[-1])
+        keep(so_far)
+
     for n, ids in enumerate(batches(sites, BATCH)):
         report("Working through the cases", n * BATCH / len(sites))
-        tally = Tally()
-        with transaction.atomic():
-            with open_sites(ids, run, refresh=False) as dossiers:
-                for dossier in dossiers:
-                    step(dossier, [case for case in dossier.cases if case.mpan in mpans], tally)
-            so_far = _with(so_far, tally, {mpan for pk in ids for mpan in chosen[pk]}) | {"last_site": ids[-1]}
-            keep(so_far)
+        work_on(ids, run, step, refresh=False, keep=note_saved)
     return {name: so_far[name] for name in ("done", "left_count", "left")} | {"left_out": job.options["left_out"]}
 
 
@@ -95,13 +95,15 @@ def _with(so_far: dict[str, Any], tally: Tally, mpans: set[str]) -> dict[str, An
     }
 
 
-def _step(job: Job) -> Callable[[Dossier, list[Case], Tally], None]:
+def _step(job: Job, mpans: set[str]) -> Callable[[Dossier], Tally]:
     owner = User.objects.filter(pk=job.options.get("owner")).first()
     at_limit = set(job.options.get("at_band_limit", ()))
 
-    def step(dossier: Dossier, cases: list[Case], tally: Tally) -> None:
+    def step(dossier: Dossier) -> Tally:
+        cases, tally = [case for case in dossier.cases if case.mpan in mpans], Tally()
         if job.kind == Job.Kind.CONFIRM:
-            return confirm_if_clean([dossier], tally, any(case.mpan in at_limit for case in cases))
+            confirm_if_clean([dossier], tally, any(case.mpan in at_limit for case in cases))
+            return tally
         for case in cases:
             try:
                 if job.kind == Job.Kind.ASSIGN:
@@ -111,6 +113,6 @@ def _step(job: Job) -> Callable[[Dossier, list[Case], Tally], None]:
                 tally.done.append(case.mpan)
             except Refusal as refusal:
                 tally.left[case.mpan] = str(refusal)
-        return None
+        return tally
 
     return step

@@ -11,7 +11,7 @@ from django.utils import timezone
 from customers.common.errors import Refusal
 from customers.common.retrying import is_lost_database, through_outage
 from customers.models import User
-from transition.jobs import bulk, lease, uploads
+from transition.jobs import lease
 from transition.jobs.progress import SILENCE, reporting
 from transition.models import Job
 
@@ -56,6 +56,9 @@ def run_waiting() -> int:
 
 def run(job: Job) -> bool:
     """False if another worker has it."""
+    # The readers are slow to load, and most sweeps find no job.
+    from transition.jobs import bulk, uploads
+
     if (taken := lease.take(job)) is None:
         return False
     with lease.renewing(taken), reporting(taken) as report:

@@ -26,7 +26,9 @@ class Addressee(NamedTuple):
 
 
 def contact_of(point: MeteringPoint) -> Contact | None:
-    return getattr(point, "contact", None)
+    """Django would raise, and make a message, for each point that is known to have none."""
+    known: dict[str, Contact | None] = point._state.fields_cache
+    return known["contact"] if "contact" in known else getattr(point, "contact", None)
 
 
 def ways_to_reach(points: Sequence[MeteringPoint]) -> list[Addressee]:

@@ -3,6 +3,7 @@
 from datetime import date
 
 from django.db import models
+from django.utils.functional import cached_property
 
 from customers.common.fields import WordsField
 from customers.models import Distributor, MeteringPoint, User
@@ -108,6 +109,9 @@ class CaseFacts(models.Model):
     register_on = models.DateField(null=True, blank=True)
     de_energised = models.BooleanField(default=False)
 
+    #: Of a register row that would change nothing if it came again. Any change to the site clears it.
+    row_digest = models.BigIntegerField(null=True, blank=True, editable=False)
+
     # Erasing contact details.
     closed_on = models.DateField(null=True, blank=True)
     erased = models.BooleanField(default=False)
@@ -127,7 +131,7 @@ class CaseFacts(models.Model):
     def get_absolute_url(self) -> str:
         return f"/cases/{self.mpan}/"
 
-    @property
+    @cached_property
     def mpan(self) -> str:
         return self.point_id
 

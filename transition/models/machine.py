@@ -8,6 +8,7 @@ from django.db import models
 from django.db.models import Q
 from django_fsm import RETURN_VALUE, FSMField, transition
 
+from customers.common._rows import make
 from customers.common.errors import Refusal
 from customers.common.words import day
 from customers.models import MeteringPoint
@@ -21,7 +22,8 @@ from transition.rules.states import State as S
 
 if TYPE_CHECKING:
     # The library's mixin would make mypy take every case for Any.
-    class ConcurrentTransitionMixin: ...
+    class ConcurrentTransitionMixin:
+        def _update_initial_state(self) -> None: ...
 else:
     from django_fsm import ConcurrentTransitionMixin
 
@@ -92,7 +94,19 @@ class Case(ConcurrentTransitionMixin, CaseFacts):
     def for_new(cls, point: MeteringPoint) -> "Case":
         # The point is new too, so there is no contact to look up.
         MeteringPoint.contact.related.set_cached_value(point, None)
-        return cls(point=point, distributor_id=point.distributor_id)
+        case = make(cls, point_id=point.pk, distributor_id=point.distributor_id)
+        case._place(point)
+        return case
+
+    def _place(self, point: MeteringPoint) -> None:
+        """Finishes a case that was made without `__init__`."""
+        self._state.fields_cache["point"], point._state.fields_cache["case"] = point, self
+        self._update_initial_state()
+
+    @property
+    def state_fields(self) -> list[Any]:
+        """The library would look through every field, for each case that is read."""
+        return [self._meta.get_field("state")]
 
     # Before the assessment.
 

@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Collection
 from datetime import date
+from operator import attrgetter
 from typing import Any
 
 from django.db import models
 
+from customers.common._rows import Among, make, read_values
 from customers.terms import choices
 from transition.models.assessments import Assessment
 from transition.rules.facts import START, Fact, Kind, Record, Said, Source
@@ -18,6 +20,7 @@ _TERMS = Terms._fields[:-1]
 
 
 _OF_A_FACT = ("said", "number", "source", "at", "dated", "ground", "assessment_id", "assessed_on", "sent_at")
+_of_a_fact = attrgetter(*_OF_A_FACT)
 _KINDS, _SOURCES = {kind.value: kind for kind in Kind}, {source.value: source for source in Source}
 
 
@@ -55,16 +58,16 @@ class Statement(models.Model):
 
     @staticmethod
     def stored(said: Said) -> dict[str, list[Any]]:
-        return {kind.value: [value, None if on == START else on.isoformat()] for kind, (value, on) in said.items()}
+        return {str(kind): [value, None if on == START else on.isoformat()] for kind, (value, on) in said.items()}
 
     def facts(self) -> list[Fact]:
-        return _facts(*(getattr(self, name) for name in _OF_A_FACT))
+        return _facts(*_of_a_fact(self))
 
     @classmethod
     def records_of(cls, mpans: Collection[str]) -> dict[str, Record]:
         found: dict[str, list[Fact]] = {mpan: [] for mpan in mpans}
-        rows = cls.objects.filter(case__in=mpans).order_by("case", "number")
-        for mpan, *fields in rows.values_list("case", *_OF_A_FACT):
+        rows = cls.objects.filter(Among("case", mpans)).order_by("case", "number")
+        for mpan, *fields in read_values(rows, "case", *_OF_A_FACT):
             found[mpan] += _facts(*fields)
         return {mpan: Record(facts) for mpan, facts in found.items()}
 
@@ -92,12 +95,13 @@ class TimelineStep(models.Model):
     @classmethod
     def of(cls, mpan: str, step: Step) -> "TimelineStep":
         terms = dict(zip(_TERMS, step.terms, strict=False))
-        return cls(case_id=mpan, on=step.on, why=step.why, ground=step.ground, **terms)
+        return make(cls, case_id=mpan, on=step.on, why=step.why, ground=step.ground, **terms)
 
     @classmethod
     def steps_of(cls, cases: "Collection[str] | models.QuerySet[Any]") -> dict[str, list[Step]]:
         found = defaultdict(list)
-        rows = cls.objects.filter(case__in=cases).order_by("case", "on")
-        for mpan, on, why, ground, *terms in rows.values_list("case", "on", "why", "ground", *_TERMS):
+        ours = models.Q(case__in=cases) if isinstance(cases, models.QuerySet) else Among("case", cases)
+        rows = cls.objects.filter(ours).order_by("case", "on")
+        for mpan, on, why, ground, *terms in read_values(rows, "case", "on", "why", "ground", *_TERMS):
             found[mpan].append(Step(on, Terms._make([*terms, ""]), why, ground))
         return found

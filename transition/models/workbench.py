@@ -7,6 +7,7 @@ from datetime import datetime
 from django.db import models
 from django.db.models.functions import Coalesce
 
+from customers.common._rows import Among
 from customers.models import MeteringPoint, Site, User
 from customers.readings.series import MISSING, Series
 from customers.readings.slots import start_of
@@ -60,8 +61,8 @@ class SetAside(models.Model):
 
     @classmethod
     def on_sites(cls, site_ids: Collection[int]) -> "models.QuerySet[SetAside]":
-        points = MeteringPoint.objects.filter(site__in=site_ids)
-        return cls.objects.filter(models.Q(point__in=points) | models.Q(point=None, site__in=site_ids))
+        points = MeteringPoint.objects.filter(Among("site", site_ids))
+        return cls.objects.filter(models.Q(point__in=points) | models.Q(Among("site", site_ids), point=None))
 
     @classmethod
     def by_point(cls, site_ids: Collection[int]) -> dict[str, list[int]]:

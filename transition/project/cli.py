@@ -53,6 +53,8 @@ def main() -> None:
 
             (prepare_database if command in _USE_TABLES else make_data_dir)()
         execute_from_command_line(sys.argv)
+        # This spares Python a last collection, which takes a fifth of a short command's time.
+        gc.freeze()
     except (Refusal, ImproperlyConfigured) as refusal:
         sys.exit(str(refusal))
     except KeyboardInterrupt:

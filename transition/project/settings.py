@@ -1,5 +1,7 @@
 """Django's settings. All that varies comes from the environment; see docs/reference.md."""
 
+import os
+import sys
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -167,6 +169,8 @@ else:
     CACHES = {
         "default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "OPTIONS": {"MAX_ENTRIES": 100_000}}
     }
+#: How many processes a command shares large work among. Only Linux forks safely.
+PROCESSES = environment.whole_number("PART4_PROCESSES", min(os.cpu_count() or 1, 4)) if sys.platform == "linux" else 1
 SWEEP_SECONDS = environment.whole_number("PART4_SWEEP_SECONDS", 60)
 
 LOGGING = {

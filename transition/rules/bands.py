@@ -41,8 +41,11 @@ PUBLISHED_LIMITS = (
 
 
 def limits_on(group: Group, day: date, known: Iterable[Limits]) -> Limits | None:
-    in_force = [limits for limits in known if limits.group == group and limits.starts_on <= day]
-    return max(in_force, key=lambda limits: limits.starts_on, default=None)
+    found = None
+    for limits in known:
+        if limits.group == group and limits.starts_on <= day and not (found and found.starts_on >= limits.starts_on):
+            found = limits
+    return found
 
 
 def band(group: Group, value: Decimal | int, day: date, known: Iterable[Limits]) -> int | None:

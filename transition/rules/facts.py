@@ -1,10 +1,12 @@
 """What has been said and decided about a Metering Point. Nothing here is ever edited."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from enum import StrEnum
+from operator import attrgetter
 from typing import Any, NamedTuple
 from uuid import UUID
 
@@ -136,12 +138,16 @@ class Standing:
     supplier_id: str | None = None
 
 
-_OF_STANDING = frozenset(map(Kind, Standing.__annotations__))
+_FIELD_OF = {Kind(name): name for name in Standing.__annotations__}
+_OF_STANDING = frozenset(_FIELD_OF)
+
+
+_sent_at = attrgetter("sent_at")
 
 
 def _placed(facts: tuple[Fact, ...]) -> tuple[Fact, ...]:
     """A message counts from when it was sent. All else keeps the order in which it arrived."""
-    if not any(fact.sent_at for fact in facts):
+    if not any(map(_sent_at, facts)):
         return facts
     said: dict[int, datetime] = {}
     latest = min(fact.at for fact in facts)
@@ -168,6 +174,9 @@ class Record:
         for live in self._live.values():
             if len(live) > 1:
                 live.sort(key=lambda fact: fact.rank)
+        #: The days on which its standing changes, and each standing that has been asked for, by how many have passed.
+        self._turning: list[date] | None = None
+        self._standings: dict[int, dict[str, Any]] = {}
 
     @property
     def next_number(self) -> int:
@@ -183,9 +192,10 @@ class Record:
         return self._live.get(kind, ())
 
     def on(self, kind: Kind, day: date) -> Fact | None:
-        for fact in self.of(kind)[::-1]:
-            if fact.on <= day:
-                return fact
+        if kind in self._live:
+            for fact in reversed(self._live[kind]):
+                if fact.on <= day:
+                    return fact
         return None
 
     def known(self, kind: Kind, day: date) -> Fact | None:
@@ -194,12 +204,18 @@ class Record:
         return self.on(kind, max(day, live[0].on)) if live else None
 
     def standing(self, day: date) -> Standing:
+        if self._turning is None:
+            self._turning = sorted(
+                {fact.on for kind in _OF_STANDING.intersection(self._live) for fact in self._live[kind]}
+            )
+        if (passed := bisect_right(self._turning, day)) not in self._standings:
+            self._standings[passed] = self._values_on(day)
+        return Standing(**self._standings[passed])
+
+    def _values_on(self, day: date) -> dict[str, Any]:
         given: dict[str, Any] = {}
         for kind in _OF_STANDING.intersection(self._live):
-            live = self._live[kind]
-            if len(live) == 1 and live[0].on <= day:
-                given[kind] = live[0].value
-            elif fact := self.known(kind, day) if kind is Kind.SUPPLIER else self.on(kind, day):
-                given[kind] = fact.value
+            if fact := self.known(kind, day) if kind is Kind.SUPPLIER else self.on(kind, day):
+                given[_FIELD_OF[kind]] = fact.value
         kind, measured = given.get("connection_type", ""), given.get("measurement_class", "")
-        return Standing(**{**implied_by(kind, measured, given.get("profile_class")), **given})
+        return implied_by(kind, measured, given.get("profile_class")) | given

@@ -28,7 +28,8 @@ class Settings:
     keep_band: bool = False
 
     def is_enough(self, coverage: Fraction) -> bool:
-        return coverage * 100 >= Fraction(self.coverage_floor)
+        (covered, whole), (floor, over) = coverage.as_integer_ratio(), self.coverage_floor.as_integer_ratio()
+        return covered * 100 * over >= floor * whole
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,8 @@ class Phase(NamedTuple):
     cause: Fact | None = None
 
 
-@lru_cache(16)
+# Large enough for a batch of sites, which is gone through several times.
+@lru_cache(1024)
 def phases(record: Record) -> list[Phase]:
     """A phase for each event that stands. A migration after a disconnection means that it was reconnected."""
     events = [(fact.on, place, fact) for kind, place in _ENDS.items() for fact in record.of(kind)]

@@ -36,6 +36,9 @@ class Step(NamedTuple):
     ground: str = ""
 
 
+_BEFORE_ANY = Step(date.min, OUTSIDE)
+
+
 def applied(steps: Iterable[Step]) -> list[Step]:
     """What is held after the one rule. Neighbours differ."""
     held: list[Step] = []
@@ -48,15 +51,20 @@ def applied(steps: Iterable[Step]) -> list[Step]:
 
 
 def step_on(steps: Sequence[Step], day: date) -> Step:
-    return next((step for step in reversed(steps) if step.on <= day), Step(date.min, OUTSIDE))
+    for step in reversed(steps):
+        if step.on <= day:
+            return step
+    return _BEFORE_ANY
 
 
 def charged(steps: Iterable[Step]) -> list[Step]:
     """The changes of tariff or MIC alone."""
-    return applied(step._replace(terms=step.terms.charged) for step in steps)
+    return applied(Step(on, terms.charged, why, ground) for on, terms, why, ground in steps)
 
 
 def first_difference(held: Sequence[Step], wanted: Sequence[Step], since: date = date.min) -> date | None:
+    if held == wanted:
+        return None
     days = sorted({since, *(step.on for step in (*held, *wanted) if step.on > since)})
     return next((day for day in days if step_on(held, day).terms != step_on(wanted, day).terms), None)
 

@@ -65,15 +65,17 @@ def why_outside(record: Record, phase: Phase, point: Standing, day: date) -> str
 
 def decision_on(record: Record, kind: Kind, migrated_on: date, day: date, regime: Regime) -> Fact | None:
     """A decision that was made before the twelve months ended does not count, then or later (para 182)."""
-    made = (fact for fact in reversed(record.of(kind)) if fact.on <= day)
-    return next((fact for fact in made if not regime.is_protected(migrated_on, fact.assessed_on or fact.on)), None)
+    for fact in reversed(record.of(kind)):
+        if fact.on <= day and not regime.is_protected(migrated_on, fact.assessed_on or fact.on):
+            return fact
+    return None
 
 
 def band_source(record: Record, migrated_on: date, day: date, regime: Regime) -> Fact | None:
     """The fact that bands an aggregated point on a day. Readings alone never move a band (choices)."""
-    stated = max(filter(None, (record.on(Kind.BAND, day), record.on(Kind.FORECAST_KWH, day))), key=_rank, default=None)
+    band, forecast = record.on(Kind.BAND, day), record.on(Kind.FORECAST_KWH, day)
     return (
-        stated
+        (max(band, forecast, key=_rank) if band and forecast else band or forecast)
         or _registered_band(record, migrated_on)
         or decision_on(record, Kind.ASSESSED_KWH, migrated_on, day, regime)
         or record.known(Kind.ANNUAL_KWH, migrated_on)
@@ -131,7 +133,7 @@ def _tariff(
         band, kwh = None, assessed_kwh
     else:
         band, kwh = (source.value, None) if source.kind is Kind.BAND else (None, source.value)
-    return tariffs.aggregated(replace(point, band=band), kwh, day, regime.limits)
+    return tariffs.aggregated(point if band == point.band else replace(point, band=band), kwh, day, regime.limits)
 
 
 _GROUNDS = {

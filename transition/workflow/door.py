@@ -7,27 +7,18 @@ from typing import Any
 from django.db import models, transaction
 
 from customers.actors import Actor
-from customers.common.bulk import batches, insert_all, save_all
+from customers.common._rows import Among, read_all
+from customers.common._writes import store
+from customers.common.bulk import batches
 from customers.common.errors import Refusal
 from customers.models import Contact, MeteringPoint, Role, Site
-from transition.models import Case, Flag, Policy
-from transition.models.listing import update_listing
-from transition.rules.states import FINAL, MIGRATED
+from transition.models import Assessment, Case, Flag, Policy
+from transition.rules.states import MIGRATED
+from transition.workflow._filing import Filing
 from transition.workflow.dossier import Desk, Dossier, Run
-from transition.workflow.record import (
-    catching_up,
-    concerns,
-    decisions,
-    feed_checks,
-    figures,
-    letter_queue,
-    stocktaking,
-    timelines,
-)
 
 #: How many sites bulk work takes in one transaction.
 BATCH = 200
-_FIELDS = [field.attname for field in Case._meta.concrete_fields]
 
 
 class Stale(Refusal):
@@ -39,7 +30,12 @@ def lock_sites(ids: Collection[int]) -> list[Site]:
 
     SQLite has no row locks; there, each transaction takes the one write lock as it begins.
     """
-    return list(Site.objects.select_for_update(no_key=True).filter(pk__in=ids).order_by("pk"))
+    ours = Site.objects.filter(Among("pk", ids))
+    sites = read_all(ours.select_for_update(no_key=True).order_by("pk"))
+    ours.update(turn=models.F("turn") + 1)
+    for site in sites:
+        site.turn += 1
+    return sites
 
 
 @contextmanager
@@ -58,16 +54,14 @@ def open_sites(
     `guests` lets in a supplier for its own points, and a customer for their own site.
     """
     with transaction.atomic():
-        desk = _open(ids, run, role, guests)
-        before = {case.mpan: _snapshot(case) for dossier in desk.dossiers for case in dossier.cases}
-        stocktaking.take_stock(desk)
-        by_site = {dossier.site.pk: dossier for dossier in desk.dossiers}
-        for case in new:
-            by_site[case.point.site_id].cases.append(case)
+        sites = lock_sites(ids)
+        for site in sites:
+            if not (guests and (site.pk == run.actor.site_id or site.distributor_id in run.actor.reach)):
+                run.actor.require(role, site.distributor_id)
+        desk = read_sites(sites, run)
+        filing = Filing(desk, new)
         yield desk.dossiers
-        for dossier in desk.dossiers:
-            _finish(dossier, refresh)
-        _save(desk, before)
+        store(filing.writes(refresh))
 
 
 @contextmanager
@@ -109,60 +103,27 @@ def _is_set_aside(case: Case) -> bool:
     return case.flags.filter(kind=Flag.Kind.SET_ASIDE, cleared_at=None).exists()
 
 
-def _open(ids: Collection[int], run: Run, role: Role, guests: bool) -> Desk:
-    sites = lock_sites(ids)
-    for site in sites:
-        if not (guests and (site.pk == run.actor.site_id or site.distributor_id in run.actor.reach)):
-            run.actor.require(role, site.distributor_id)
-    return read_sites(sites, run)
-
-
 def read_sites(sites: Collection[Site], run: Run) -> Desk:
     """To look at, with no lock. Nothing that is done to them is saved."""
     desk, distributors = Desk(run), {site.distributor_id for site in sites}
     policies = Policy.objects.select_related("distributor").defer("logo").in_bulk(distributors)
     dossiers = {site.pk: Dossier(desk, site, policies[site.distributor_id]) for site in sites}
-    cases = Case.objects.filter(point__site__in=dossiers).select_related("point__contact", "assessment")
-    for case in cases.order_by("pk"):
+    for case in _cases_on(dossiers):
         dossier = dossiers[case.point.site_id]
-        case.distributor = dossier.policy.distributor
+        case._state.fields_cache["distributor"] = dossier.policy.distributor
         dossier.cases.append(case)
     desk.dossiers = list(dossiers.values())
     return desk
 
 
-def _finish(dossier: Dossier, refresh: bool) -> None:
-    """Facts move the cases, the cases' moves become decisions, and both give the timelines."""
-    if dossier.recorded or dossier.rework:
-        catching_up.catch_up(dossier)
-        decisions.freeze(dossier)
-    if refresh and any(case.figures_on is None for case in dossier.in_state(*MIGRATED)):
-        figures.refresh(dossier)
-    if dossier.recorded or dossier.rework:
-        for case in dossier.cases:
-            timelines.store(dossier, case)
-            timelines.propose(dossier, case)
-            concerns.show(dossier, case)
-            feed_checks.check_registration(dossier, case)
-            update_listing(case, dossier.cases, dossier.policy)
-            case.closed_on = (case.closed_on or dossier.today) if case.state in FINAL else None
-        letter_queue.finish(dossier)
-    for mpan in dossier.recorded:
-        dossier.case(mpan).version += 1
-
-
-def _save(desk: Desk, before: dict[str, list[Any]]) -> None:
-    cases = [case for dossier in desk.dossiers for case in dossier.cases]
-    save_all([case for case in cases if _snapshot(case) != before.get(case.mpan)])
-    save_all(desk.changed_points)
-    save_all(desk.changed_sites)
-    save_all([contact for contact in desk.contacts.values() if str(contact)])
-    Contact.objects.filter(pk__in=[mpan for mpan, contact in desk.contacts.items() if not str(contact)]).delete()
-    save_all(desk.changed_flags)
-    timelines.make_way(desk)
-    for rows in desk.new_rows.values():
-        insert_all(rows)
-
-
-def _snapshot(case: models.Model) -> list[Any]:
-    return [case.__dict__[name] for name in _FIELDS]
+def _cases_on(site_ids: Collection[int]) -> list[Case]:
+    """As `select_related("point__contact", "assessment")` would give them, in a third of the time."""
+    points = {point.mpan: point for point in read_all(MeteringPoint.objects.filter(Among("site", site_ids)))}
+    cases = read_all(Case.objects.filter(Among("pk", points)).order_by("pk"))
+    contacts = {contact.pk: contact for contact in read_all(Contact.objects.filter(Among("pk", points)))}
+    assessments = Assessment.objects.in_bulk({case.assessment_id for case in cases} - {None})
+    for case in cases:
+        case._place(point := points[case.mpan])
+        point._state.fields_cache["contact"] = contacts.get(case.mpan)
+        case._state.fields_cache["assessment"] = assessments.get(case.assessment_id)
+    return cases

@@ -1,63 +1,31 @@
 """A locked site and its cases, and the rows waiting to be written with them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from functools import cache, cached_property
 from typing import Any, Concatenate, NamedTuple, ParamSpec
 from uuid import UUID
 
 from django.db import models
-from django.db.models import Avg
-from django.db.models.functions import Coalesce
+from django.utils.functional import cached_property
 from django_fsm import TransitionNotAllowed
 
-from customers.actors import Actor
+from customers.common._rows import Among, make, read_values
 from customers.common.errors import NotAllowed, Refusal
 from customers.common.words import UK
-from customers.models import Contact, MeteringPoint, Site, Upload
+from customers.models import Contact, MeteringPoint, ReadingBlock, Site, Upload
+from customers.readings._stretches import Stretch
+from customers.readings._summaries import stretches_by_point
 from customers.readings.store import Block, blocks_of
 from transition.models import Assessment, Case, Event, Flag, Letter, Policy, Reply, SetAside, Statement, TimelineStep
-from transition.pricing.book import RateBook
-from transition.pricing.limits import known_limits
-from transition.rules.bands import Basis, Limits
 from transition.rules.facts import Fact, Kind, Record, Said, Source
 from transition.rules.states import MIGRATED, State
 from transition.rules.steps import Step
 from transition.rules.timeline import Regime, timeline
+from transition.workflow._run import Run as Run
 
 P = ParamSpec("P")
-
-
-class Run:
-    """What one piece of work looks up once, however many batches it takes."""
-
-    def __init__(self, actor: Actor) -> None:
-        self.actor = actor
-        self._group_means: dict[str, int | None] = {}
-        self.book = cache(RateBook)
-
-    @cached_property
-    def limits(self) -> Sequence[Limits]:
-        return known_limits()
-
-    def group_mean(self, distributor_id: str) -> int | None:
-        """The mean yearly kWh of the points that are banded by a consumption of their own."""
-        if distributor_id not in self._group_means:
-            group = MeteringPoint.objects.filter(
-                site__distributor=distributor_id,
-                domestic=False,
-                related=False,
-                final_demand=True,
-                case__mic_in_effect=None,
-            ).exclude(case__state=State.WITHDRAWN)
-            read = models.Case(
-                models.When(case__band_basis__in=[Basis.TWO_YEARS, Basis.ANNUALISED], then="case__annual_kwh")
-            )
-            mean = group.aggregate(kwh=Avg(Coalesce(read, "annual_kwh", output_field=models.BigIntegerField())))["kwh"]
-            self._group_means[distributor_id] = None if mean is None else round(mean)
-        return self._group_means[distributor_id]
 
 
 class Desk:
@@ -83,17 +51,30 @@ class Desk:
 
     @cached_property
     def set_aside(self) -> dict[int, list[int]]:
-        return SetAside.slots_of([dossier.site.pk for dossier in self.dossiers])
+        return SetAside.slots_of(self._site_ids)
 
     @cached_property
     def faulty(self) -> dict[str, list[int]]:
         """The slots that are set aside, by MPAN."""
-        return SetAside.by_point([dossier.site.pk for dossier in self.dossiers])
+        return SetAside.by_point(self._site_ids)
+
+    @cached_property
+    def stretches(self) -> dict[str, list[Stretch] | None]:
+        return stretches_by_point(self._mpans)
+
+    @cached_property
+    def upload_ids(self) -> dict[str, dict[date, list[int]]]:
+        """Those behind each point's readings, by month."""
+        found: dict[str, dict[date, list[int]]] = defaultdict(dict)
+        blocks = ReadingBlock.objects.filter(Among("point", self._mpans))
+        for mpan, month, ids in read_values(blocks, "point", "month", "uploads"):
+            found[mpan][month] = ids
+        return found
 
     @cached_property
     def uploads(self) -> dict[int, dict[str, str]]:
-        """The name and hash of each file behind `blocks`."""
-        ids = {pk for blocks in self.blocks.values() for block in blocks for pk in block.uploads}
+        """The name and hash of each file behind the readings."""
+        ids = {pk for months in self.upload_ids.values() for ids in months.values() for pk in ids}
         found = Upload.objects.only("name", "sha256").in_bulk(ids)
         return {pk: {"name": upload.name, "sha256": upload.sha256} for pk, upload in found.items()}
 
@@ -101,14 +82,14 @@ class Desk:
     def letters(self) -> dict[int, list[Letter]]:
         """The letters written before this transaction, by site."""
         found = defaultdict(list)
-        for letter in Letter.objects.filter(site__in=[d.site.pk for d in self.dossiers]).select_related("message"):
+        for letter in Letter.objects.filter(Among("site", self._site_ids)).select_related("message"):
             found[letter.site_id].append(letter)
         return found
 
     @cached_property
     def replies(self) -> dict[int, list[Reply]]:
         found = defaultdict(list)
-        for reply in Reply.objects.filter(site__in=[dossier.site.pk for dossier in self.dossiers]).order_by("pk"):
+        for reply in Reply.objects.filter(Among("site", self._site_ids)).order_by("pk"):
             found[reply.site_id].append(reply)
         return found
 
@@ -124,13 +105,17 @@ class Desk:
     def flags(self) -> dict[str, list[Flag]]:
         """Those that are open, and those that were cleared while their cause lasts."""
         found = defaultdict(list)
-        for flag in Flag.objects.filter(models.Q(cleared_at=None) | ~models.Q(cause=""), case__in=self._mpans):
+        for flag in Flag.objects.filter(models.Q(cleared_at=None) | ~models.Q(cause=""), Among("case", self._mpans)):
             found[flag.case_id].append(flag)
         return found
 
     @property
     def open_flags(self) -> set[tuple[str, str]]:
         return {(mpan, flag.kind) for mpan, flags in self.flags.items() for flag in flags if not flag.cleared_at}
+
+    @property
+    def _site_ids(self) -> list[int]:
+        return [dossier.site.pk for dossier in self.dossiers]
 
     @property
     def _mpans(self) -> list[str]:
@@ -163,8 +148,10 @@ class Dossier:
     #: Whether its timelines must be worked out again, even if no case gains an event.
     rework: bool = False
     _timelines: dict[str, list[Step]] = field(default_factory=dict)
+    #: By MPAN, the digests of the register rows that it has just taken and need not take again.
+    row_digests: dict[str, int] | None = None
 
-    @property
+    @cached_property
     def today(self) -> date:
         return self.desk.today
 
@@ -215,7 +202,8 @@ class Dossier:
     ) -> None:
         """Add to a point's record. This is the only way in which its tariff can change."""
         record = self.facts(case)
-        statement = Statement(
+        statement = make(
+            Statement,
             case_id=case.mpan,
             number=record.next_number,
             said=Statement.stored(said),
@@ -259,11 +247,12 @@ class Dossier:
         actor = self.desk.actor
         self.recorded.add(case.mpan)
         self.desk.add(
-            Event(
+            make(
+                Event,
                 case_id=case.mpan,
                 at=self.desk.now,
                 by=actor.label,
-                user=actor.user,
+                user_id=actor.user.pk if actor.user else None,
                 action=action,
                 from_state=case.state if from_state is None else from_state,
                 to_state=case.state,

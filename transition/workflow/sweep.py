@@ -4,20 +4,23 @@ import logging
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date, timedelta
+from functools import partial
 
 from django.db import InterfaceError, OperationalError
 from django.db.models import Q, QuerySet
 
 from customers.actors import Actor
+from customers.common._crew import share_out
 from customers.common.bulk import batches
 from customers.common.planner import refresh_statistics
 from transition.models import Case, Flag, Heartbeat, Policy
 from transition.rules.outcome import LIMIT_KVA
 from transition.rules.states import CONCLUDED, MIGRATED, UNASSESSED, State
+from transition.workflow._drafts import work_on
 from transition.workflow.assessing import outcomes
 from transition.workflow.charging import billing
 from transition.workflow.corresponding import reminders
-from transition.workflow.door import BATCH, open_sites, site_of
+from transition.workflow.door import BATCH, site_of
 from transition.workflow.dossier import Dossier, Run
 from transition.workflow.feeds import deliveries, inbox
 from transition.workflow.intake import held_messages
@@ -48,8 +51,7 @@ def sweep(actor: Actor = SWEEP) -> Counter[str]:
     done["held messages dropped"] = deliveries.tidy(actor)
     refresh_statistics()
     for name, cases, step in _work(actor.today):
-        for ids in batches(sorted(set(cases.values_list("point__site", flat=True)) - failed), BATCH):
-            done[name] += _attempt(ids, step, run, failed)
+        done[name] += _do(cases, step, run, failed)
     done[SET_ASIDE] = _set_aside(failed, actor)
     news = done.total() > done[SET_ASIDE]
     done["batches made for billing"] = billing.make_daily_batches(actor, news)
@@ -70,10 +72,16 @@ def refresh_timelines(cases: QuerySet[Case], actor: Actor = SWEEP) -> None:
 
 
 def _do_now(cases: QuerySet[Case], step: Step, actor: Actor) -> None:
-    run, failed = Run(actor), set[int]()
-    for ids in batches(sorted(set(cases.values_list("point__site", flat=True))), BATCH):
-        _attempt(ids, step, run, failed)
+    _do(cases, step, Run(actor), failed := set[int]())
     _set_aside(failed, actor)
+
+
+def _do(cases: QuerySet[Case], step: Step, run: Run, failed: set[int]) -> int:
+    ids, count = sorted(set(cases.values_list("point__site", flat=True)) - failed), 0
+    for done, at_fault in share_out(partial(_attempt, step, run), batches(ids, BATCH)):
+        count += done
+        failed.update(at_fault)
+    return count
 
 
 def _work(today: date) -> Iterator[tuple[str, QuerySet[Case], Step]]:
@@ -110,23 +118,25 @@ def _refresh(dossier: Dossier) -> int:
     return 1
 
 
-def _attempt(ids: Sequence[int], step: Step, run: Run, failed: set[int]) -> int:
-    """A batch that raises is halved, until the site at fault is alone."""
+def _attempt(step: Step, run: Run, ids: Sequence[int]) -> tuple[int, list[int]]:
+    """How much it did, and the sites that raise. A batch that raises is halved, until each of those is alone."""
+
+    def afresh(dossier: Dossier) -> int:
+        dossier.clear_flags(dossier.cases, Flag.Kind.SET_ASIDE)
+        return step(dossier)
+
     try:
-        with open_sites(ids, run) as dossiers:
-            for dossier in dossiers:
-                dossier.clear_flags(dossier.cases, Flag.Kind.SET_ASIDE)
-            return sum(map(step, dossiers))
+        return sum(work_on(ids, run, afresh)), []
     except (OperationalError, InterfaceError):
         # The database is at fault and not a case. The next sweep takes up the rest.
         raise
     except Exception:
         if len(ids) == 1:
             log.exception("Site %s is set aside.", ids[0])
-            failed.add(ids[0])
-            return 0
+            return 0, list(ids)
     half = len(ids) // 2
-    return _attempt(ids[:half], step, run, failed) + _attempt(ids[half:], step, run, failed)
+    first, second = _attempt(step, run, ids[:half]), _attempt(step, run, ids[half:])
+    return first[0] + second[0], first[1] + second[1]
 
 
 def _release(mpans: Sequence[str], run: Run, failed: set[int]) -> int:

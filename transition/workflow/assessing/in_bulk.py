@@ -2,15 +2,18 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 from django.db import transaction
 from django.db.models import QuerySet
 
 from customers.actors import Actor
+from customers.common._crew import share_out
 from customers.common.bulk import batches
 from customers.common.errors import Refusal
 from transition.models import Case
 from transition.rules.states import State
+from transition.workflow._drafts import work_on
 from transition.workflow.assessing.outcomes import Decision, confirm
 from transition.workflow.door import BATCH, open_sites, site_of
 from transition.workflow.dossier import Dossier, Run
@@ -22,6 +25,14 @@ class Tally:
     done: list[str] = field(default_factory=list)
     #: Why each of the others was left.
     left: dict[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, parts: Iterable["Tally"]) -> "Tally":
+        whole = cls()
+        for part in parts:
+            whole.done += part.done
+            whole.left |= part.left
+        return whole
 
 
 def confirm_named(mpans: Sequence[str], actor: Actor, decision: Decision) -> list[str]:
@@ -40,10 +51,12 @@ def confirm_named(mpans: Sequence[str], actor: Actor, decision: Decision) -> lis
 
 def confirm_clean(cases: QuerySet[Case], actor: Actor, at_band_limit: bool = False) -> Tally:
     """Each is judged on its readings as they stand now. One that needs a person is left."""
-    tally, run = Tally(), Run(actor)
-    for ids in batches(due_sites(cases), BATCH):
-        with open_sites(ids, run) as dossiers:
-            confirm_if_clean(dossiers, tally, at_band_limit)
+    work = partial(work_on, run=Run(actor), step=partial(_confirm_site, at_band_limit))
+    return Tally.of(each for some in share_out(work, batches(due_sites(cases), BATCH)) for each in some)
+
+
+def _confirm_site(at_band_limit: bool, dossier: Dossier) -> Tally:
+    confirm_if_clean([dossier], tally := Tally(), at_band_limit)
     return tally
 
 
@@ -63,7 +76,7 @@ def confirm_if_clean(dossiers: Iterable[Dossier], tally: Tally, at_band_limit: b
 
 def _at_band_limit(dossier: Dossier) -> Decision:
     """A site that needs review is given no reason, as one would let it through."""
-    found = figures.of(dossier)
+    found = figures.quickly(dossier)
     if found.reasons or found.band_top_kva in (None, found.recommendation.mic_kva):
         return Decision()
     return Decision(mic_kva=found.band_top_kva, reason="Headroom alone would have lifted it into a higher band.")

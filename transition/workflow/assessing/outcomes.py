@@ -1,11 +1,12 @@
 """Confirming a site's outcome (para 182), which freezes its figures and queues the Clause 19.16 notice."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
 from customers.actors import Actor
+from customers.common._rows import make
 from customers.common.errors import Refusal
 from customers.common.words import day, number, series
 from customers.models import Role
@@ -41,7 +42,7 @@ def revise(mpan: str, actor: Actor, decision: Decision) -> None:
         require_possible(case, Case.revise)
         require_reason(decision.reason, "revising it")
         require_not_held(dossier)
-        cases, found = dossier.in_state(State.DISPUTED), figures.of(dossier)
+        cases, found = dossier.in_state(State.DISPUTED), figures.quickly(dossier)
         outcome, mic_kva = _choose(case, found.recommendation, decision)
         if outcome == Outcome.AGGREGATED and (changed := _concluded(dossier, with_mic=True)):
             raise Refusal(f"{changed[0].mpan} shares the site and holds its MIC. A supervisor must reopen the site.")
@@ -60,7 +61,7 @@ def confirm(dossier: Dossier, case: Case, decision: Decision) -> list[Case]:
     require_possible(case, Case.confirm)
     due = dossier.in_state(State.ASSESSMENT_DUE)
     _require_site_ready(dossier, case, due)
-    found = figures.of(dossier)
+    found = figures.quickly(dossier)
     outcome, mic_kva = _choose(case, found.recommendation, decision)
     if found.reasons:
         require_reason(decision.reason, f"confirming {case.mpan}, which needs review: {series(found.reasons)}")
@@ -87,7 +88,7 @@ def join_site(dossier: Dossier) -> int:
     if any(fact.on <= last_day for fact in reallocations_ahead(dossier, settled[0])):
         # Joining now would take an officer's change back, and there is time to wait for it.
         return 0
-    found = figures.of(dossier)
+    found = figures.quickly(dossier)
     mic_kva = mic_held(dossier, settled[0], dossier.today) if settled[0].state in CONCLUDED else settled[0].mic_kva
     reason = f"It joins the MIC settled for {settled[0].mpan}, with which it shares a connection."
     assessment = _freeze(dossier, due, found, Outcome.SITE_SPECIFIC, mic_kva, reason)
@@ -170,14 +171,16 @@ def _freeze(
 ) -> Assessment:
     desk, policy, evidence = dossier.desk, dossier.policy, found.evidence
     first_month = evidence.first_day.replace(day=1)
-    blocks = [b for mpan in found.readings for b in desk.blocks[mpan] if first_month <= b.month <= evidence.last_day]
-    rules = {**asdict(policy.settings), "clock": policy.clock, "m15": policy.m15}
-    assessment = Assessment(
-        site=dossier.site,
+    months = (each for mpan in found.last_read for each in desk.upload_ids[mpan].items())
+    used = {pk for month, ids in months if first_month <= month <= evidence.last_day for pk in ids}
+    rules = {**vars(policy.settings), "clock": policy.clock, "m15": policy.m15}
+    assessment = make(
+        Assessment,
+        site_id=dossier.site.pk,
         mpans=[case.mpan for case in cases],
         at=desk.now,
         by=desk.actor.label,
-        user=desk.actor.user,
+        user_id=desk.actor.user.pk if desk.actor.user else None,
         first_day=evidence.first_day,
         last_day=evidence.last_day,
         peak_kva=evidence.peak.kva.shown if evidence.peak else None,
@@ -185,7 +188,7 @@ def _freeze(
         coverage=float(evidence.coverage),
         existing_mic_kva=dossier.site.existing_mic_kva,
         rules={name: str(value) for name, value in rules.items()},
-        sources=[desk.uploads[pk] for pk in sorted({pk for block in blocks for pk in block.uploads})],
+        sources=[desk.uploads[pk] for pk in sorted(used)],
         recommended_outcome=found.recommendation.outcome,
         recommended_mic_kva=found.recommendation.mic_kva,
         band_top_kva=found.band_top_kva,

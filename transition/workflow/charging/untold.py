@@ -8,10 +8,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from typing import NamedTuple
 
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from customers.common._rows import Among, make, read_all, read_values
 from customers.common.bulk import batches
 from customers.common.words import day
 from transition.models import Case, TariffChange, TimelineStep
@@ -21,7 +23,16 @@ from transition.pricing.history import NEW_ID, with_ids
 from transition.rules.steps import Step, applied, difference, first_difference, restated, step_on
 
 _BATCH = 900
-_NEEDED = ("timeline_on", "as_billed_before", "restate_from", "point__gsp_group")
+
+
+class _Billed(NamedTuple):
+    """All that is needed of a case."""
+
+    mpan: str
+    timeline_on: date | None
+    as_billed_before: date | None
+    restate_from: date | None
+    gsp_group: str
 
 
 @dataclass
@@ -48,16 +59,17 @@ def count_pending(distributor_id: str) -> int:
 def pending(distributor_id: str, today: date | None = None, cases: QuerySet[Case] | None = None) -> Pending:
     book, found, today = RateBook(distributor_id), Pending(), today or timezone.localdate()
     cases = unbilled(distributor_id) if cases is None else cases
-    for batch in batches(cases.select_related("point").only(*_NEEDED).order_by("pk"), _BATCH):
+    needed = read_values(cases.order_by("pk"), "pk", *_Billed._fields[1:-1], "point__gsp_group")
+    for batch in batches(map(_Billed._make, needed), _BATCH):
         mpans = [case.mpan for case in batch]
         timelines, told, logged = TimelineStep.steps_of(mpans), defaultdict(list), {}
-        for row in BatchRow.objects.filter(case__in=mpans):
+        for row in read_all(BatchRow.objects.filter(Among("case", mpans))):
             told[row.case_id].append(row)
-        changes = TariffChange.objects.filter(case__in=mpans, batch_row=None)
-        for pk, *change in changes.values_list("pk", "case", "effective_from", "new_tariff", "mic_kva"):
+        changes = TariffChange.objects.filter(Among("case", mpans), batch_row=None)
+        for pk, *change in read_values(changes, "pk", "case", "effective_from", "new_tariff", "mic_kva"):
             logged[tuple(change)] = pk
         for case in batch:
-            wanted = with_ids(timelines[case.mpan], case.point.gsp_group, book)
+            wanted = with_ids(timelines[case.mpan], case.gsp_group, book)
             rows = list(_rows(case, told[case.mpan], wanted, today))
             cancelled = {row.cancels_id for row in rows}
             awaited = [row for row in told[case.mpan] if row.awaited]
@@ -69,7 +81,7 @@ def pending(distributor_id: str, today: date | None = None, cases: QuerySet[Case
     return found
 
 
-def _rows(case: Case, told: list[BatchRow], wanted: list[Step], today: date) -> Iterator[BatchRow]:
+def _rows(case: _Billed, told: list[BatchRow], wanted: list[Step], today: date) -> Iterator[BatchRow]:
     held = applied(row.step for row in told)
     days = first_difference(held, wanted, case.as_billed_before or date.min), case.restate_from
     if (first := min(filter(None, (*days, date.max)))) == date.max:
@@ -87,14 +99,20 @@ def _rows(case: Case, told: list[BatchRow], wanted: list[Step], today: date) -> 
 
 
 def _row(
-    case: Case, kind: BatchRow.Kind, step: Step, held: list[Step], awaited: bool = False, cancels_id: int | None = None
+    case: _Billed,
+    kind: BatchRow.Kind,
+    step: Step,
+    held: list[Step],
+    awaited: bool = False,
+    cancels_id: int | None = None,
 ) -> BatchRow:
     old, new, why = step_on(held, step.on).terms, step.terms, step.why
     if new.tariff and old.charged == new.charged and old.tariff_id != new.tariff_id and why != NEW_ID:
         why = f"A correction. Its tariff ID is {new.tariff_id or 'no longer known'}."
     elif case.restate_from and old == new and not cancels_id:
         why = "Billing is told this again after a restore."
-    return BatchRow(
+    return make(
+        BatchRow,
         kind=kind,
         awaited=awaited,
         cancels_id=cancels_id,

@@ -24,7 +24,7 @@ from customers.files.source import Source
 from customers.imports import Import
 from customers.models import Distributor
 from transition.models import Delivery
-from transition.workflow.feeds import deliveries, file_kinds
+from transition.workflow.feeds import deliveries
 
 log = logging.getLogger(__name__)
 
@@ -76,6 +76,9 @@ def _take(path: Path, actor: Actor) -> Delivery | None:
 
 
 def _import(path: Path, key: str, actor: Actor, is_quiet: bool) -> Delivery:
+    # The readers are slow to load, and most sweeps find no file.
+    from transition.workflow.feeds import file_kinds
+
     name = os.fsencode(path.name).decode(errors="replace")
 
     def record(job: Import) -> None:

@@ -1,27 +1,34 @@
 """Importing half-hourly readings. The figures that they change are left for the sweep to work out."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
+from customers.common._crew import share_out
+from customers.common._rows import Among, read_values
+from customers.common._waiting_list import WaitingList
 from customers.common.bulk import batches
 from customers.files.source import Source
 from customers.imports import Import
 from customers.messages.stream import holds_messages
 from customers.models import MeteringPoint, Role, Upload
+from customers.readings._merges import merges, save_blocks
+from customers.readings._shelved import Shelved, parts_in
 from customers.readings.changes import Changes
 from customers.readings.conventions import Conventions
 from customers.readings.memory import recall, remember
+from customers.readings.months import Month
 from customers.readings.options import Options
 from customers.readings.reader import stage_readings
 from customers.readings.revisions import Revisions
 from customers.readings.series import Series
 from customers.readings.staging import Staged, scratch_file
-from customers.readings.store import blocks_of, rehearse, store_months
+from customers.readings.store import blocks_of
 from customers.readings.summary import PointSummary, summarise_staged
-from transition.models import Case
-from transition.workflow.door import BATCH, lock_sites
+from transition.workflow._drafts import turns_of
+from transition.workflow.door import BATCH
 from transition.workflow.intake import messages
+from transition.workflow.intake._stored_readings import NOT_DRAFTED, Merged, Whereabouts, leave_figures_to_the_sweep
 
 HALF_HOURS = "half hours read"
 ON_REGISTER = "points on the register"
@@ -38,19 +45,16 @@ def import_readings(sources: Sequence[Source], options: Options, job: Import) ->
             thread.submit(lambda: [source.sha256 for source in sources])
             read = list(zip(sources, stage_readings(file, sources, options, job.findings, conventions), strict=True))
         job.stop_if_bad()
-        revisions = Revisions(file)
         if job.dry_run and read:
-            _foresee(Staged.joined(file, (staged for _, staged in read)), revisions, job)
-        saved: set[str] = set()
-        for source, staged in read:
-            for mpans in _in_batches(staged, f"Comparing {source.name} with what is held", job):
-                saved.update(ours := _sites(mpans, job))
-                rehearse({mpan: staged.months(mpan) for mpan in ours}, revisions)
+            _foresee(Staged.joined(file, (staged for _, staged in read)), Revisions(file), job)
+        drafts = [WaitingList(file, _drafts(staged, source.name, job)) for source, staged in read]
+        drafted_messages = messages.draft_all(sent, file)
         with job.all_or_nothing():
-            messages.take_all(sent, job)
-            for source, staged in read:
+            messages.take_all(sent, job, drafted_messages)
+            saved: set[str] = set()
+            for (source, staged), drafted in zip(read, drafts, strict=True):
                 with job.recording(Upload.Kind.READINGS, source) as upload:
-                    _save(staged, revisions, upload, job)
+                    saved |= _save(staged, iter(drafted), upload, job)
             remember(conventions, options, saved)
 
 
@@ -72,7 +76,7 @@ def preview_readings(sources: Sequence[Source], options: Options, job: Import) -
 def take_readings(readings: Iterable[tuple[str, Series]], upload: Upload, job: Import) -> None:
     """Call this inside `job.all_or_nothing()`."""
     with scratch_file() as file:
-        _save(Staged(file, readings), Revisions(file), upload, job)
+        _save(Staged(file, readings), iter(()), upload, job)
 
 
 def _foresee(staged: Staged, revisions: Revisions, job: Import) -> None:
@@ -91,20 +95,48 @@ def _in_batches(staged: Staged, stage: str, job: Import) -> Iterator[list[str]]:
     job.findings.progress(stage, 1)
 
 
-def _save(staged: Staged, revisions: Revisions, upload: Upload, job: Import) -> None:
+def _drafts(staged: Staged, name: str, job: Import) -> Iterator[Merged]:
+    some = _in_batches(staged, f"Comparing {name} with what is held", job)
+    return share_out(_draft, ({mpan: staged.shelved(mpan) for mpan in _ours(mpans, job)} for mpans in some))
+
+
+def _draft(readings: Mapping[str, Sequence[Shelved]]) -> Merged:
+    where = Whereabouts.of(readings)
+    turns, parts = turns_of(where.sites.values()), {mpan: parts_in(readings[mpan]) for mpan in where.sites}
+    blocks = list(merges(parts, where.cuts))
+    half_hours = {
+        mpan: sum(new.half_hours if isinstance(new, Month) else new[1].half_hours for new in some)
+        for mpan, some in parts.items()
+    }
+    return Merged(where.sites, turns, blocks, {block["point_id"] for block in blocks}, half_hours)
+
+
+def _save(staged: Staged, drafts: Iterator[Merged], upload: Upload, job: Import) -> set[str]:
+    """Returns the MPANs that are on the register."""
+    found: set[str] = set()
     for mpans in _in_batches(staged, f"Saving {upload.name}", job):
-        sites = _sites(mpans, job)
-        job.distributors.update(site.distributor_id for site in lock_sites(sites.values()))
-        readings = {mpan: staged.months(mpan) for mpan in sites}
-        changed = store_months(readings, upload.pk, revisions)
-        Case.objects.filter(point__site__in={sites[mpan] for mpan in changed}).update(figures_on=None)
-        job.counts[HALF_HOURS] += sum(month.half_hours for months in readings.values() for month in months)
+        drafted, sites = next(drafts, NOT_DRAFTED), _sites(mpans, job)
+        good = drafted.still_good_for(sites)
+        blocks, half_hours = [block for block in drafted.blocks if block["point_id"] in good], drafted.given
+        if rest := sites.keys() - good:
+            drafted = _draft({mpan: staged.shelved(mpan) for mpan in rest})
+            blocks, half_hours = blocks + drafted.blocks, half_hours | drafted.given
+        changed = save_blocks(blocks, upload.pk)
+        leave_figures_to_the_sweep(sites[mpan] for mpan in changed)
+        found.update(sites)
+        job.distributors.update(mpan[:2] for mpan in sites)
+        job.counts[HALF_HOURS] += sum(half_hours.get(mpan, 0) for mpan in sites)
         job.counts["points changed"] += len(changed)
         job.counts["points as they were"] += len(sites) - len(changed)
         job.counts[NOT_ON_REGISTER] += len(mpans) - len(sites)
+    return found
+
+
+def _ours(mpans: Collection[str], job: Import) -> list[str]:
+    """To an officer, another distributor's points are not on the register."""
+    return [mpan for mpan in mpans if job.actor.holds(Role.OFFICER, mpan[:2])]
 
 
 def _sites(mpans: Collection[str], job: Import) -> dict[str, int]:
-    """The site of each that is on the register. To an officer, another distributor's points are not."""
-    ours = [mpan for mpan in mpans if job.actor.holds(Role.OFFICER, mpan[:2])]
-    return dict(MeteringPoint.objects.filter(pk__in=ours).values_list("pk", "site"))
+    """The site of each that is on the register."""
+    return dict(read_values(MeteringPoint.objects.filter(Among("pk", _ours(mpans, job))), "pk", "site"))

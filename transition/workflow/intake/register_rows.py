@@ -106,7 +106,8 @@ def _tell(dossier: Dossier, case: Case, said: Said, before: Record) -> None:
 
 def _late_defaults(dossier: Dossier, case: Case, said: Said) -> Iterator[str]:
     record = dossier.facts(case)
-    if migrated_on := spells.present(record).migrated_on:
+    migrated_on = spells.present(record).migrated_on
+    if migrated_on and any(on > migrated_on for _, on in said.values()):
         then = record.standing(migrated_on)
         for kind, (value, on) in said.items():
             if (

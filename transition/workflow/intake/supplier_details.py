@@ -3,6 +3,7 @@
 from datetime import date
 
 from customers.actors import Actor
+from customers.common._rows import make
 from customers.common.errors import Refusal
 from customers.common.words import day
 from customers.contacts import Details
@@ -43,8 +44,8 @@ def take_contact(dossier: Dossier, case: Case, details: Details) -> None:
         point.barred_details = sorted(set(point.barred_details) - details.marks)
         dossier.desk.changed_points.append(point)
     given_at = held.given_at if held and old.is_same_person(details) else dossier.desk.now
-    contact = Contact(point=point, given_at=given_at, **details._asdict())
-    dossier.desk.contacts[case.mpan] = contact
+    contact = make(Contact, point_id=case.mpan, given_at=given_at, **details._asdict())
+    dossier.desk.contacts[case.mpan] = point._state.fields_cache["contact"] = contact
     case.has_contact, case.erased = contact.reachable, False
     what = "removed" if not any(details) else "changed" if held else "recorded"
     dossier.record(case, "contact", f"The customer's contact details were {what}.")

@@ -1,9 +1,11 @@
 """The best consumption known for a point, and the provisional band that it gives where the register gives none."""
 
 from datetime import date
+from functools import cache
 
 from customers.common.words import UK, number
 from customers.readings.slots import month_slots
+from customers.readings.store import blocks_of
 from transition.models import Case
 from transition.rules.bands import Basis, Group, Month, annual_consumption, band
 from transition.rules.clock import last_day_of_period
@@ -42,13 +44,26 @@ def weigh_consumption(dossier: Dossier, case: Case) -> None:
     elif stated and stated.kind is Kind.FORECAST_KWH:
         case.annual_kwh, case.band_basis = stated.value, Basis.ESTIMATE
     else:
-        months = []
-        for block in dossier.desk.blocks[case.mpan]:
-            start, stop = month_slots(block.month)
-            months.append(Month(block.wh, block.half_hours, complete=block.half_hours == stop - start))
+        months = _months(dossier, case)
         has_own = point.annual_kwh is not None or any(month.half_hours for month in months)
         mean = None if has_own else dossier.desk.run.group_mean(case.distributor_id)
         case.annual_kwh, case.band_basis = annual_consumption(months, point.annual_kwh, mean)
+
+
+def _months(dossier: Dossier, case: Case) -> list[Month]:
+    stretches, totals = dossier.desk.stretches[case.mpan], dict[int, tuple[int, int]]()
+    if stretches is None:
+        totals = {b.month.toordinal(): (b.wh, b.half_hours) for b in blocks_of([case.mpan])[case.mpan]}
+    for each in stretches or ():
+        wh, half_hours = totals.get(each.month, (0, 0))
+        totals[each.month] = wh + each.wh, half_hours + each.half_hours
+    return [Month(wh, half_hours, half_hours == _half_hours_in(month)) for month, (wh, half_hours) in totals.items()]
+
+
+@cache
+def _half_hours_in(month: int) -> int:
+    start, stop = month_slots(date.fromordinal(month))
+    return stop - start
 
 
 def _bands(dossier: Dossier, kwh: int, since: date) -> list[int | None]:

@@ -46,10 +46,10 @@ def check_registration(dossier: Dossier, case: Case) -> None:
     dossier.keep_flags(case, _WRONG, flags)
 
 
-def check_energy(dossier: Dossier, case: Case, readings: PointReadings) -> None:
+def check_energy(dossier: Dossier, case: Case, readings: PointReadings | None) -> None:
     """Each spell is raised once, with words that can be sent to the supplier as they are (para 140)."""
-    series, flags = readings.series, {}
-    for spell in readings.de_energised:
+    flags = {}
+    for spell, series in ((spell, readings.series) for spell in readings.de_energised) if readings else ():
         used = np.flatnonzero(off_in(series, [spell]) & (series.active > 0) & ~series.estimated[0])
         if len(used):
             first, kwh = day_of(series.start + int(used[0])), number(Decimal(int(series.active[used].sum())).scaleb(-3))

@@ -1,19 +1,21 @@
 """A site's recommendation, worked out from its stored readings."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
 import numpy as np
 
 from customers.common.words import number
+from customers.readings._stretches import NONE
 from customers.readings.series import MISSING, Series
 from customers.readings.slots import day_of, first_slot, month_slots
-from customers.readings.store import Block, series_from
+from customers.readings.store import Block, blocks_of, series_from
 from customers.terms import Voltage
 from transition.models import Case, Flag, SetAside
 from transition.pricing.moves import likely_date
+from transition.rules._stretch_evidence import weigh_stretches
 from transition.rules.bands import Basis, Limits
 from transition.rules.energisation import de_energised
 from transition.rules.evidence import Evidence, PointReadings, weigh
@@ -33,9 +35,11 @@ class Figures:
     evidence: Evidence
     recommendation: Recommendation
     reasons: list[ReviewReason]
-    #: Each migrated point's readings, by MPAN.
+    #: Each migrated point's readings, by MPAN. It is empty where their summaries were enough.
     readings: dict[str, PointReadings]
     band_top_kva: Decimal | None
+    #: The day of each migrated point's last reading.
+    last_read: Mapping[str, date | None] = field(default_factory=dict)
 
 
 def work_out(
@@ -62,6 +66,20 @@ def work_out(
         off = de_energised(records[case.mpan]) if records else []
         readings[case.mpan] = PointReadings(case.migrated_on, case.protected_until, series, withdrawn, off)
     evidence = weigh(list(readings.values()), today, settings.power_factor)
+    last_read = {mpan: _last_reading(each.series) for mpan, each in readings.items()}
+    recommendation, reasons, band_top = _advise(evidence, cases, existing_mic, settings, today, limits)
+    return Figures(evidence, recommendation, reasons, readings, band_top, last_read)
+
+
+def _advise(
+    evidence: Evidence,
+    cases: Sequence[Case],
+    existing_mic: Decimal | None,
+    settings: Settings,
+    today: date,
+    limits: Sequence[Limits],
+) -> tuple[Recommendation, list[ReviewReason], Decimal | None]:
+    migrated = [case for case in cases if case.state in MIGRATED]
     site = SiteFacts(
         existing_mic,
         Voltage.HV if any(case.point.voltage == Voltage.HV for case in migrated) else Voltage.LV,
@@ -80,17 +98,16 @@ def work_out(
         band_top = band_top_within_headroom(evidence.peak.kva, recommendation.mic_kva, site.voltage, on, limits)
     if band_top and settings.keep_band:
         recommendation = kept_in_band(recommendation, band_top)
-    return Figures(
-        evidence, recommendation, review_reasons(evidence, recommendation, site, settings), readings, band_top
-    )
+    return recommendation, review_reasons(evidence, recommendation, site, settings), band_top
 
 
 def of(dossier: Dossier, settings: Settings | None = None) -> Figures:
+    """From every one of its readings."""
     settings, desk = settings or dossier.policy.settings, dossier.desk
     return work_out(
         dossier.cases,
         dossier.site.existing_mic_kva,
-        desk.blocks,
+        blocks_of([case.mpan for case in dossier.cases]),
         settings,
         desk.today,
         desk.faulty,
@@ -99,10 +116,31 @@ def of(dossier: Dossier, settings: Settings | None = None) -> Figures:
     )
 
 
+def quickly(dossier: Dossier, settings: Settings | None = None) -> Figures:
+    """The same advice as `of`, from summaries where they are enough.
+
+    They are not where points' readings must be added together, or where some half hours do not count.
+    """
+    settings, desk = settings or dossier.policy.settings, dossier.desk
+    case, *others = dossier.in_state(*MIGRATED)
+    stretches = desk.stretches[case.mpan]
+    if others or stretches is None or case.mpan in desk.faulty or de_energised(dossier.facts(case)):
+        return of(dossier, settings)
+    assert case.migrated_on and case.protected_until
+    evidence = weigh_stretches(case.migrated_on, case.protected_until, stretches, desk.today, settings.power_factor)
+    if evidence is None:
+        return of(dossier, settings)
+    last = next((each.last_active for each in reversed(stretches) if each.half_hours), NONE)
+    last_read = {case.mpan: day_of(last) if last >= first_slot(case.migrated_on) else None}
+    existing_mic, limits = dossier.site.existing_mic_kva, desk.run.limits
+    recommendation, reasons, band_top = _advise(evidence, dossier.cases, existing_mic, settings, desk.today, limits)
+    return Figures(evidence, recommendation, reasons, {}, band_top, last_read)
+
+
 def refresh(dossier: Dossier) -> None:
     """Bring forecasts up to date. A decision is never rewritten; it is flagged if it would now differ."""
     if unassessed := dossier.in_state(*UNASSESSED):
-        figures = of(dossier)
+        figures = quickly(dossier)
         for case in unassessed:
             forecast(dossier, case, figures)
     for case in dossier.in_state(*DECIDED):
@@ -122,9 +160,9 @@ def forecast(dossier: Dossier, case: Case, figures: Figures) -> None:
     case.outcome, case.mic_kva, case.review_reasons = (recommended.outcome, recommended.mic_kva, list(figures.reasons))
     case.peak_kva, case.peak_at = (peak.kva.shown, peak.at) if peak else (None, None)
     case.coverage, case.band_top_kva = float(figures.evidence.coverage), figures.band_top_kva
-    case.last_reading_on = _last_reading(figures.readings[case.mpan].series)
+    case.last_reading_on = figures.last_read[case.mpan]
     case.figures_on = dossier.today
-    feed_checks.check_energy(dossier, case, figures.readings[case.mpan])
+    feed_checks.check_energy(dossier, case, figures.readings.get(case.mpan))
     assert case.migrated_on is not None
     consumption.weigh(dossier, case, case.migrated_on)
     timelines.propose(dossier, case)
@@ -145,9 +183,9 @@ def _follow_limits(dossier: Dossier, case: Case) -> None:
 def _compare(dossier: Dossier, case: Case) -> None:
     decided = case.assessment
     assert decided is not None
-    found, flags = of(dossier, decided.settings), dict[str, str]()
+    found, flags = quickly(dossier, decided.settings), dict[str, str]()
     fresh = found.recommendation
-    feed_checks.check_energy(dossier, case, found.readings[case.mpan])
+    feed_checks.check_energy(dossier, case, found.readings.get(case.mpan))
     known = [(decided.recommended_outcome, decided.recommended_mic_kva), (case.outcome, case.mic_kva)]
     if (fresh.outcome, fresh.mic_kva) not in known:
         mic = f" with a MIC of {number(fresh.mic_kva)} kVA" if fresh.mic_kva else ""

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
+from customers.common._rows import make
 from notifications import outbox
 from notifications.models import UNSENT, Message, Rendition, Status
 from transition.letters.addressing import Addressee, ways_to_reach
@@ -22,7 +23,8 @@ _CAN_BE_STOPPED = (Status.WAITING, Status.CLAIMED)
 def write(dossier: Dossier, kind: str, cases: Sequence[Case]) -> Letter:
     """Queue a letter to the present occupier. Its facts are taken when the door closes."""
     lead, now, site = cases[0], dossier.desk.now, dossier.site
-    message = Message(
+    message = make(
+        Message,
         key=f"letter:{lead.mpan}:{lead.version}:{kind}:{len(dossier.new_letters)}",
         kind=kind,
         title=Letter.Kind(kind).label,
@@ -30,7 +32,9 @@ def write(dossier: Dossier, kind: str, cases: Sequence[Case]) -> Letter:
         created_at=now,
         due_at=now,
     )
-    letter = Letter(message=message, site=site, occupancy=site.occupancy, mpans=[c.mpan for c in cases], kind=kind)
+    mpans = [case.mpan for case in cases]
+    letter = make(Letter, message_id=message.pk, site_id=site.pk, occupancy=site.occupancy, mpans=mpans, kind=kind)
+    letter._state.fields_cache.update(message=message, site=site)
     letter.follows_id = None if letter.is_notice or kind in Letter.UPDATES else lead.notice_id
     dossier.new_letters.append(letter)
     return letter

@@ -2,6 +2,9 @@
 
 from datetime import date
 
+from customers.common import _writes
+from customers.common._rows import Among, make
+from customers.common._writes import Write, deleting
 from customers.common.words import day
 from transition.models import Case, TariffChange, TimelineStep
 from transition.pricing.moves import likely_date
@@ -37,14 +40,19 @@ def propose(dossier: Dossier, case: Case) -> None:
 
 
 def make_way(desk: Desk) -> None:
+    _writes.store(replaced_rows(desk))
+
+
+def replaced_rows(desk: Desk) -> list[Write]:
     """For the door, before it writes new rows. An entry that billing never saw goes once it is replaced."""
     replaced = [mpan for mpan in desk.new_timelines if desk.stored_steps[mpan]]
-    TimelineStep.objects.filter(case__in=replaced).delete()
     desk.add(*(TimelineStep.of(mpan, step) for mpan, steps in desk.new_timelines.items() for step in steps))
+    if not replaced:
+        return []
     since = {change.case_id: change.effective_from for change in reversed(desk.new_rows[TariffChange])}
-    unseen = TariffChange.objects.filter(case__in=since.keys() & replaced, batch_row=None, ground="")
+    unseen = TariffChange.objects.filter(Among("case", since.keys() & replaced), batch_row=None, ground="")
     stale = [pk for pk, mpan, on in unseen.values_list("pk", "case", "effective_from") if on >= since[mpan]]
-    TariffChange.objects.filter(pk__in=stale).delete()
+    return [*deleting(TimelineStep, "case_id", replaced), *deleting(TariffChange, "id", stale)]
 
 
 def _until(steps: list[Step], last: date) -> list[Step]:
@@ -63,7 +71,8 @@ def _log(dossier: Dossier, case: Case, logged: list[Step], due: list[Step]) -> N
         steps = restated(due, step_on(due, first).on)
     for step in steps:
         dossier.desk.add(
-            TariffChange(
+            make(
+                TariffChange,
                 case_id=case.mpan,
                 recorded_at=dossier.desk.now,
                 effective_from=step.on,

@@ -1,0 +1,51 @@
+"""Most of a register repeats the last one. A row that can change nothing is known by its digest, and is not read."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from customers import register
+from customers.common._rows import Among, read_values
+from customers.common.bulk import batches
+from customers.files.records import Record, read_unless_known
+from customers.files.source import Source
+from customers.imports import Import
+from customers.models import Distributor, MeteringPoint, Role, Site
+from transition.models import Case
+from transition.workflow.intake._register_site import Row
+
+_BATCH = 900
+
+
+def read_news(source: Source, job: Import) -> tuple[list[Record], set[str]]:
+    """The rows that must be taken, and the MPANs of those that need not be. A site's rows go together."""
+    ours = [pk for pk in Distributor.objects.values_list("pk", flat=True) if job.actor.holds(Role.OFFICER, pk)]
+    cases = Case.objects.filter(distributor__in=ours, row_digest__isnull=False)
+    held = {row[0]: row[1:] for row in read_values(cases, "row_digest", "pk", "point__site")}
+    records, known = read_unless_known(source, register.COLUMNS, job.findings, held)
+    if not known:
+        return records, set()
+    # A fact that has come into force may make an old row say something new.
+    stirred = set(Case.objects.filter(changes_on__lte=job.actor.today).values_list("point__site", flat=True))
+    stirred |= {held[digest][1] for digest in held.keys() - {digest for digest, _ in known}} | _sites_named(records)
+    records += filter(None, (read() for digest, read in known if held[digest][1] in stirred))
+    return records, {held[digest][0] for digest, _ in known if held[digest][1] not in stirred}
+
+
+def digests_to_keep(rows: Iterable[Row], today: date) -> dict[str, int]:
+    """For a site whose rows gave rise to no note. Taking them again would then do nothing, until the site changes."""
+    found = {}
+    for row in rows:
+        first, *others = row.statements
+        if others or first.digest is None or first.values.get("migrated_on", today) > today:
+            return {}
+        found[row.point.pk] = first.digest
+    return found
+
+
+def _sites_named(records: list[Record]) -> set[int]:
+    found: set[int] = set()
+    for some in batches(records, _BATCH):
+        mpans, references = ({r.values[name] for r in some if name in r.values} for name in ("mpan", "reference"))
+        found.update(MeteringPoint.objects.filter(Among("pk", mpans)).values_list("site", flat=True))
+        found.update(Site.objects.filter(Among("reference", references)).values_list("pk", flat=True))
+    return found
