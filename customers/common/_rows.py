@@ -1,6 +1,6 @@
 """Making and reading rows by the hundred, without the work that Django does for each value."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cache
 from typing import Any, TypeVar
 
@@ -12,6 +12,7 @@ from django.db.models.base import ModelState
 from customers.common.fields import WordsField
 
 M = TypeVar("M", bound=models.Model)
+_Converter = Callable[[Sequence[Any]], Sequence[Any]]
 
 
 class Among(models.Lookup):  # type: ignore[type-arg]
@@ -49,11 +50,10 @@ def _defaults(model: type[models.Model]) -> tuple[dict[str, Any], list[tuple[str
     return {f.attname: f.get_default() for f in fields}, fresh
 
 
-def read_all(rows: models.QuerySet[M]) -> list[M]:
-    """As `list(rows)`, for whole rows of one model."""
-    model, found = rows.model, []
-    names = [field.attname for field in model._meta.concrete_fields]
-    for values in read_values(rows, *names):
+def read_all(model: type[M], by: str, keys: Collection[str | int], *order: str) -> list[M]:
+    """As `model.objects.filter(Among(by, keys)).order_by(*order)`."""
+    names, found = _attnames(model), []
+    for values in read_among(model, by, keys, names, order):
         row, state = model.__new__(model), ModelState()
         state.adding, state.db = False, DEFAULT_DB_ALIAS
         row.__dict__ = dict(zip(names, values, strict=True), _state=state)
@@ -61,27 +61,59 @@ def read_all(rows: models.QuerySet[M]) -> list[M]:
     return found
 
 
+def read_among(
+    model: type[models.Model], by: str, keys: Collection[str | int], names: tuple[str, ...], order: tuple[str, ...] = ()
+) -> Iterator[tuple[Any, ...]]:
+    """As `read_values`, for a query that is compiled only once."""
+    if not keys:
+        return iter(())
+    sql, converters = _compiled_among(model, by, names, order)
+    return _read(sql.replace("%s", ", ".join(["%s"] * len(keys))), sorted(keys), converters)
+
+
 def read_values(rows: models.QuerySet[Any], *names: str) -> Iterator[tuple[Any, ...]]:
     """As `rows.values_list(*names)`, converted a column at a time."""
-    connection, query = connections[DEFAULT_DB_ALIAS], rows.values_list(*names).query
+    query = rows.values_list(*names).query
     try:
-        sql, params = query.sql_with_params()
+        return _read(*query.sql_with_params(), [_converter(column.target) for column in query.select])
     except EmptyResultSet:
         return iter(())
-    with connection.cursor() as cursor:
+
+
+@cache
+def _attnames(model: type[models.Model]) -> tuple[str, ...]:
+    return tuple(field.attname for field in model._meta.concrete_fields)
+
+
+@cache
+def _compiled_among(
+    model: type[models.Model], by: str, names: tuple[str, ...], order: tuple[str, ...]
+) -> tuple[str, list[_Converter]]:
+    query = model._default_manager.filter(Among(by, [0])).order_by(*order).values_list(*names).query
+    return query.sql_with_params()[0], [_converter(column.target) for column in query.select]
+
+
+def _read(sql: str, params: Sequence[Any], converters: list[_Converter]) -> Iterator[tuple[Any, ...]]:
+    with connections[DEFAULT_DB_ALIAS].cursor() as cursor:
         cursor.execute(sql, params)
         columns = list(zip(*cursor.fetchall(), strict=True))
-    converted = (_converted(*each, connection) for each in zip(columns, query.select, strict=False))
-    return zip(*converted, strict=True)
+    return zip(*(convert(values) for values, convert in zip(columns, converters, strict=False)), strict=True)
 
 
-def _converted(values: Sequence[Any], column: Any, connection: Any) -> Sequence[Any]:
-    if isinstance(column.target, models.JSONField):
-        return [None if value is None else msgspec.json.decode(value) for value in values]
-    if isinstance(column.target, WordsField):
-        return list(map(str.split, values))
-    for convert in connection.ops.get_db_converters(column) + column.get_db_converters(connection):
-        # What is left cannot be changed in place, so rows can share it.
-        once = {value: convert(value, column, connection) for value in set(values)}
-        values = list(map(once.__getitem__, values))
-    return values
+@cache
+def _converter(field: "models.Field[Any, Any]") -> _Converter:
+    if isinstance(field, models.JSONField):
+        return lambda values: [None if value is None else msgspec.json.decode(value) for value in values]
+    if isinstance(field, WordsField):
+        return lambda values: list(map(str.split, values))
+    connection, column = connections[DEFAULT_DB_ALIAS], field.get_col(field.model._meta.db_table)
+    steps = connection.ops.get_db_converters(column) + column.get_db_converters(connection)
+
+    def convert(values: Sequence[Any]) -> Sequence[Any]:
+        for step in steps:
+            # These values cannot be changed in place, so rows can share one.
+            once = {value: step(value, column, connection) for value in set(values)}
+            values = list(map(once.__getitem__, values))
+        return values
+
+    return convert

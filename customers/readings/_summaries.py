@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection
 
-from customers.common._rows import Among, make, read_values
+from customers.common._rows import Among, make, read_among, read_values
 from customers.common._writes import store, updating
 from customers.models import ReadingBlock
 from customers.readings._merges import Cuts
@@ -15,8 +15,7 @@ from customers.readings.slots import first_slot
 def stretches_by_point(mpans: Collection[str]) -> dict[str, list[Stretch] | None]:
     """Each point's, oldest first. None where one of its months has no summary."""
     held = defaultdict(list)
-    rows = ReadingBlock.objects.filter(Among("point", mpans)).order_by("point_id", "month")
-    for mpan, summary in read_values(rows, "point", "summary"):
+    for mpan, summary in read_among(ReadingBlock, "point", mpans, ("point", "summary"), ("point_id", "month")):
         held[mpan].append(summary)
     return {mpan: None if None in held[mpan] else from_bytes(b"".join(held[mpan])) for mpan in mpans}
 

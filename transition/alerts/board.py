@@ -1,25 +1,29 @@
 """A distributor's alerts on one day, counted once and then shared out to whoever can act."""
 
 from collections import Counter
+from collections.abc import Iterable, Mapping
 from datetime import date
 from functools import cached_property
 
-from django.db.models import Count
+from django.db.models import Count, Q
 
 from customers.common.words import day
 from customers.models import Role, User
+from transition.alerts._counting import Group, count_cases, count_flags, names_states
 from transition.alerts.housekeeping import Alert, housekeeping
 from transition.alerts.watches import Watch, Who, watches
-from transition.models import Case, Policy
+from transition.models import Case, Flag, Policy
 from transition.models.charging import Batch, BatchRow
 from transition.rules.working_days import add_working_days
 
 __all__ = ["Alert", "Board"]
+_FLAGS = frozenset(Flag.Kind.values)
 
 
 class Board:
-    def __init__(self, policy: Policy, today: date) -> None:
-        self.policy, self.today = policy, today
+    def __init__(self, policy: Policy, today: date, also: Mapping[str, Q] | None = None) -> None:
+        """`also` are other conditions for `groups` to count, each of which names its states."""
+        self.policy, self.today, self._also = policy, today, also or {}
         self.watches = watches(policy, today)
 
     def for_person(self, user: User) -> list[Alert]:
@@ -66,16 +70,34 @@ class Board:
         return housekeeping(self.policy, self.today)
 
     @cached_property
+    def groups(self) -> list[Group]:
+        """All of its cases, by owner and date of migration, which is the order of the index that is read."""
+        return list(count_cases(self.policy.pk, ("owner", "migrated_on"), {**_of_states(self.watches), **self._also}))
+
+    @cached_property
     def _by_owner(self) -> dict[str, Counter[object]]:
-        return {watch.key: self._count(watch, "owner") for watch in self.watches}
+        return self._count(self.watches, "owner", self.groups)
 
     @cached_property
     def _by_supplier(self) -> dict[str, Counter[object]]:
-        return {watch.key: self._count(watch, "point__supplier") for watch in self.watches if Who.SUPPLIER in watch.who}
+        theirs = [watch for watch in self.watches if Who.SUPPLIER in watch.who]
+        return self._count(theirs, "supplied_by", count_cases(self.policy.pk, ("supplied_by",), _of_states(theirs)))
 
-    def _count(self, watch: Watch, by: str) -> Counter[object]:
-        cases = Case.objects.filter(watch.where, distributor=self.policy.pk)
-        return Counter(dict(cases.values_list(by).annotate(n=Count("*"))))
+    def _count(self, some: list[Watch], by: str, groups: Iterable[Group]) -> dict[str, Counter[object]]:
+        found = count_flags(self.policy.pk, by)
+        for group in groups:
+            for key, n in group.meeting.items():
+                if n:
+                    found[key][group.alike[0]] += n
+        for watch in some:
+            if not (watch.key in _FLAGS or names_states(watch.where)):
+                cases = Case.objects.filter(watch.where, distributor=self.policy.pk)
+                found[watch.key].update(dict(cases.values_list(by).annotate(n=Count("*"))))
+        return found
+
+
+def _of_states(some: list[Watch]) -> dict[str, Q]:
+    return {watch.key: watch.where for watch in some if names_states(watch.where)}
 
 
 def _in_order(alerts: list[Alert]) -> list[Alert]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from enum import Flag as Bits
 from enum import auto
+from functools import cache
 
 from django.db.models import Q
 
@@ -108,10 +109,13 @@ def _before_assessment(policy: Policy, today: date) -> Iterator[Watch]:
     yield Watch("no_band", "Residual band is unknown", Q(state__in=UNASSESSED, band_basis=Basis.UNKNOWN))
 
 
-def _flags() -> Iterator[Watch]:
+@cache
+def _flags() -> list[Watch]:
+    found = []
     pressing = (Flag.Kind.SET_ASIDE, Flag.Kind.MISBILLED, Flag.Kind.UNSOUND, Flag.Kind.WRONG_TARIFF)
     for kind in Flag.Kind:
         flagged = Q(pk__in=Flag.objects.filter(kind=kind, cleared_at=None).values("case"))
         who = Who.SUPERVISOR if kind in (Flag.Kind.NOW_COVERED, Flag.Kind.ON_HOLD) else Who.OFFICER
         who |= Who.SUPPLIER if kind == Flag.Kind.ENERGY_WHILE_DE_ENERGISED else who
-        yield Watch(kind.value, kind.label, flagged, who, overdue=kind in pressing)
+        found.append(Watch(kind.value, kind.label, flagged, who, overdue=kind in pressing))
+    return found

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from django.db import models, transaction
 
-from customers.common._rows import Among, read_all
+from customers.common._rows import read_all
 from customers.common._writes import Write, adding, new_keys, store
 from customers.common.bulk import batches
 from customers.models import Contact, MeteringPoint, Site
@@ -32,10 +32,10 @@ def add_copies(originals: Sequence[Point], numbers: range) -> None:
 
 
 def _rows_of(mpans: list[str]) -> list[Write]:
-    sites = read_all(Site.objects.filter(Among("points", mpans)))
+    sites = read_all(Site, "points", mpans, "pk")
     found = adding(sites)
     for model, column in _TABLES.items():
-        found += adding(read_all(model._default_manager.filter(Among(column, mpans)).order_by("pk")), leave=["id"])
+        found += adding(read_all(model, column, mpans, "pk"), leave=["id"])
     return found
 
 

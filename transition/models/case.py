@@ -118,6 +118,7 @@ class CaseFacts(models.Model):
 
     # For lists; see `listing.py`.
     search = models.TextField(blank=True)
+    supplied_by = models.CharField(max_length=60, null=True, blank=True)  # noqa: DJ001
     next_on = models.DateField(default=date.max)
     #: Whether another point on its site is still protected on the last working day before its deadline.
     held_up = models.BooleanField(default=False)

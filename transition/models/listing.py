@@ -30,7 +30,7 @@ def update_listing(case: Case, site: Sequence[Case], policy: Policy) -> None:
     point, contact = case.point, getattr(case.point, "contact", None)
     parts = [case.mpan, point.full_address, point.postcode.replace(" ", ""), point.meter_serials]
     case.search = searchable(" ".join([*parts, contact.name if contact else ""]))
-    case.next_on = _next_date(case, policy) or date.max
+    case.supplied_by, case.next_on = point.supplier_id, _next_date(case, policy) or date.max
     case.held_up = is_held_up(case, site, policy)
 
 

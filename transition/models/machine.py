@@ -69,6 +69,7 @@ class Case(ConcurrentTransitionMixin, CaseFacts):
                     "planned_migration_on",
                     "has_contact",
                     "supplier_notice_items",
+                    "supplied_by",
                 ],
                 name="cases_for_counting",
             ),

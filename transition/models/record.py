@@ -8,7 +8,7 @@ from typing import Any
 
 from django.db import models
 
-from customers.common._rows import Among, make, read_values
+from customers.common._rows import make, read_among, read_values
 from customers.terms import choices
 from transition.models.assessments import Assessment
 from transition.rules.facts import START, Fact, Kind, Record, Said, Source
@@ -66,8 +66,7 @@ class Statement(models.Model):
     @classmethod
     def records_of(cls, mpans: Collection[str]) -> dict[str, Record]:
         found: dict[str, list[Fact]] = {mpan: [] for mpan in mpans}
-        rows = cls.objects.filter(Among("case", mpans)).order_by("case", "number")
-        for mpan, *fields in read_values(rows, "case", *_OF_A_FACT):
+        for mpan, *fields in read_among(cls, "case", mpans, ("case", *_OF_A_FACT), ("case_id", "number")):
             found[mpan] += _facts(*fields)
         return {mpan: Record(facts) for mpan, facts in found.items()}
 
@@ -100,8 +99,11 @@ class TimelineStep(models.Model):
     @classmethod
     def steps_of(cls, cases: "Collection[str] | models.QuerySet[Any]") -> dict[str, list[Step]]:
         found = defaultdict(list)
-        ours = models.Q(case__in=cases) if isinstance(cases, models.QuerySet) else Among("case", cases)
-        rows = cls.objects.filter(ours).order_by("case", "on")
-        for mpan, on, why, ground, *terms in read_values(rows, "case", "on", "why", "ground", *_TERMS):
+        names, order = ("case", "on", "why", "ground", *_TERMS), ("case_id", "on")
+        if isinstance(cases, models.QuerySet):
+            rows = read_values(cls.objects.filter(case__in=cases).order_by(*order), *names)
+        else:
+            rows = read_among(cls, "case", cases, names, order)
+        for mpan, on, why, ground, *terms in rows:
             found[mpan].append(Step(on, Terms._make([*terms, ""]), why, ground))
         return found

@@ -13,11 +13,15 @@ from transition.rules.states import UNASSESSED
 
 def falling_due(policies: Iterable[Policy]) -> dict[Clock, Counter[date]]:
     """By the first day of the month in which the six months to assess begin."""
+    return by_month_due((policy, on, n) for policy in policies for on, n in _migrations(policy).items())
+
+
+def by_month_due(migrations: Iterable[tuple[Policy, date, int]]) -> dict[Clock, Counter[date]]:
+    """Of so many points that migrated on each day."""
     months: dict[Clock, Counter[date]] = {clock: Counter() for clock in Clock}
-    for policy in policies:
-        for migrated_on, n in _migrations(policy).items():
-            for clock in Clock:
-                months[clock][_month_due(policy, clock, migrated_on)] += n
+    for policy, migrated_on, n in migrations:
+        for clock, counts in months.items():
+            counts[_month_due(policy, clock, migrated_on)] += n
     return months
 
 

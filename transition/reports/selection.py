@@ -68,7 +68,7 @@ class Selection(filters.FilterSet):
         method="by_review",
     )
     mark = _choice("Also", [(key, title) for key, (title, _) in MARKS.items()], method="by_mark")
-    supplier = _choice("Supplier", [], field_name="point__supplier")
+    supplier = _choice("Supplier", [], field_name="supplied_by")
     owner = _choice("Owner", [], method="by_owner")
     distributor = _choice("Distributor", [])
     # These come from links, and are shown as a line of text.

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import NamedTuple
 
-from django.db.models import Count
+from django.db.models import Q
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
@@ -12,11 +12,13 @@ from customers.models import Membership, ReadingBlock
 from transition.alerts.board import Board
 from transition.models import Policy, Wording
 from transition.reports.bars import Bars, bar, scale_without_outlier
-from transition.reports.outlook import falling_due
+from transition.reports.outlook import by_month_due
 from transition.reports.selection import MARKS
 from transition.rules.clock import Clock
-from transition.rules.states import State
-from transition.staff.access import StaffRequest, policies, staff, visible_cases
+from transition.rules.states import UNASSESSED, State
+from transition.staff.access import StaffRequest, policies, staff
+
+_ALSO = {"over": MARKS["over"][1], "clean": Q(state=State.ASSESSMENT_DUE, review_reasons="")}
 
 
 class Step(NamedTuple):
@@ -31,13 +33,14 @@ def home(request: StaffRequest) -> HttpResponseBase:
 
 @staff()
 def dashboard(request: StaffRequest) -> HttpResponse:
-    ours, cases = list(policies(request)), visible_cases(request)
-    counts: Counter[str] = Counter()
-    for _, state, n in cases.values_list("distributor", "state").annotate(n=Count("*")):
-        counts[state] += n
-    boards = [Board(policy, request.actor.today) for policy in ours]
+    ours = list(policies(request))
+    boards = [Board(policy, request.actor.today, _ALSO) for policy in ours]
+    counts, marked = Counter[str](), Counter[str]()
+    for group in (group for board in boards for group in board.groups):
+        counts[group.state] += group.size
+        for key in _ALSO.keys() & group.meeting.keys():
+            marked[key] += group.meeting[key]
     steps = _first_steps(request, ours, bool(counts))
-    clean = cases.filter(state=State.ASSESSMENT_DUE, review_reasons="").count()
     context = {
         "steps": steps if not all(step.done for step in steps[:3]) else None,
         "total": counts.total(),
@@ -51,17 +54,23 @@ def dashboard(request: StaffRequest) -> HttpResponse:
             )
             for board in boards
         ],
-        "over": cases.filter(MARKS["over"][1]).count(),
-        "clean": clean,
-        "to_review": counts[State.ASSESSMENT_DUE] - clean,
+        "over": marked["over"],
+        "clean": marked["clean"],
+        "to_review": counts[State.ASSESSMENT_DUE] - marked["clean"],
         "protected": counts[State.PROTECTED],
-        **_outlook(ours),
+        **_outlook(boards),
     }
     return render(request, "staff/dashboard.html", context)
 
 
-def _outlook(ours: list[Policy]) -> dict[str, object]:
-    due = falling_due(ours)
+def _outlook(boards: list[Board]) -> dict[str, object]:
+    ours = [board.policy for board in boards]
+    due = by_month_due(
+        (board.policy, group.alike[1], group.size)
+        for board in boards
+        for group in board.groups
+        if group.state in UNASSESSED
+    )
     scale, in_use = scale_without_outlier(n for each in due.values() for n in each.values()), {p.clock for p in ours}
     rows = []
     for month in sorted(due[Clock.MIGRATION] + due[Clock.M15]):

@@ -8,14 +8,13 @@ from contextlib import contextmanager, nullcontext
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from django.db import connection, transaction
-from django.db.models import F
 
-from customers.common._rows import Among, read_all, read_values
+from customers.common._rows import read_all, read_among
 from customers.common._writes import Write, store
 from customers.common.bulk import batches
 from customers.models import Role, Site
 from transition.workflow._filing import Filing
-from transition.workflow.door import open_sites, read_sites
+from transition.workflow.door import open_sites, read_sites, take_turns
 from transition.workflow.dossier import Dossier, Run
 
 T = TypeVar("T")
@@ -65,7 +64,7 @@ def work_on(
 
 
 def read_sites_now(ids: Collection[int]) -> list[Site]:
-    return read_all(Site.objects.filter(Among("pk", ids)).order_by("pk"))
+    return read_all(Site, "pk", ids, "pk")
 
 
 def draft(sites: Collection[Site], run: Run, work: Callable[[list[Dossier]], T], refresh: bool) -> Draft[T] | None:
@@ -90,15 +89,14 @@ def draft(sites: Collection[Site], run: Run, work: Callable[[list[Dossier]], T],
 
 def turns_of(ids: Collection[int]) -> Turns:
     """Read these before anything else of the sites."""
-    return dict(read_values(Site.objects.filter(Among("pk", ids)), "pk", "turn"))
+    return dict(read_among(Site, "pk", ids, ("pk", "turn")))
 
 
 def overtaken(turns: Turns) -> set[int]:
     """Locks the sites, as `lock_sites` does, and returns those that have been locked since `turns` were read."""
-    sites = Site.objects.filter(Among("pk", turns))
-    now = dict(read_values(sites.select_for_update(no_key=True).order_by("pk"), "pk", "turn"))
-    sites.update(turn=F("turn") + 1)
-    return {pk for pk, turn in turns.items() if now.get(pk) != turn}
+    take_turns(turns)
+    now = turns_of(turns)
+    return {pk for pk, turn in turns.items() if now.get(pk) != turn + 1}
 
 
 def overtaken_in(drafts: Sequence[Turns]) -> list[bool]:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from django.db import models, transaction
+from django.db import connection, models, transaction
 
 from customers.actors import Actor
 from customers.common._rows import Among, read_all
@@ -30,12 +30,16 @@ def lock_sites(ids: Collection[int]) -> list[Site]:
 
     SQLite has no row locks; there, each transaction takes the one write lock as it begins.
     """
-    ours = Site.objects.filter(Among("pk", ids))
-    sites = read_all(ours.select_for_update(no_key=True).order_by("pk"))
-    ours.update(turn=models.F("turn") + 1)
-    for site in sites:
-        site.turn += 1
-    return sites
+    take_turns(ids)
+    return read_all(Site, "pk", ids, "pk")
+
+
+def take_turns(ids: Collection[int]) -> None:
+    """Locks the sites without reading them. Any draft of them is then out of date."""
+    sites = Site.objects.filter(Among("pk", ids))
+    if connection.features.has_select_for_update:
+        list(sites.select_for_update(no_key=True).order_by("pk").values_list("pk"))
+    sites.update(turn=models.F("turn") + 1)
 
 
 @contextmanager
@@ -88,7 +92,7 @@ def mark(cases: models.QuerySet[Case], **fields: Any) -> None:
     """Leave work on many cases for later. Their sites are locked, so that an open door cannot undo it."""
     with transaction.atomic():
         for ids in batches(sorted(set(cases.values_list("point__site", flat=True))), 900):
-            lock_sites(ids)
+            take_turns(ids)
         cases.update(**fields)
 
 
@@ -118,9 +122,9 @@ def read_sites(sites: Collection[Site], run: Run) -> Desk:
 
 def _cases_on(site_ids: Collection[int]) -> list[Case]:
     """As `select_related("point__contact", "assessment")` would give them, in a third of the time."""
-    points = {point.mpan: point for point in read_all(MeteringPoint.objects.filter(Among("site", site_ids)))}
-    cases = read_all(Case.objects.filter(Among("pk", points)).order_by("pk"))
-    contacts = {contact.pk: contact for contact in read_all(Contact.objects.filter(Among("pk", points)))}
+    points = {point.mpan: point for point in read_all(MeteringPoint, "site", site_ids)}
+    cases = read_all(Case, "pk", points, "pk")
+    contacts = {contact.pk: contact for contact in read_all(Contact, "pk", points)}
     assessments = Assessment.objects.in_bulk({case.assessment_id for case in cases} - {None})
     for case in cases:
         case._place(point := points[case.mpan])

@@ -11,13 +11,14 @@ from django.db import models
 from django.utils.functional import cached_property
 from django_fsm import TransitionNotAllowed
 
-from customers.common._rows import Among, make, read_values
+from customers.common._rows import make, read_all, read_among
 from customers.common.errors import NotAllowed, Refusal
 from customers.common.words import UK
 from customers.models import Contact, MeteringPoint, ReadingBlock, Site, Upload
 from customers.readings._stretches import Stretch
 from customers.readings._summaries import stretches_by_point
 from customers.readings.store import Block, blocks_of
+from notifications.models import Message
 from transition.models import Assessment, Case, Event, Flag, Letter, Policy, Reply, SetAside, Statement, TimelineStep
 from transition.rules.facts import Fact, Kind, Record, Said, Source
 from transition.rules.states import MIGRATED, State
@@ -66,8 +67,7 @@ class Desk:
     def upload_ids(self) -> dict[str, dict[date, list[int]]]:
         """Those behind each point's readings, by month."""
         found: dict[str, dict[date, list[int]]] = defaultdict(dict)
-        blocks = ReadingBlock.objects.filter(Among("point", self._mpans))
-        for mpan, month, ids in read_values(blocks, "point", "month", "uploads"):
+        for mpan, month, ids in read_among(ReadingBlock, "point", self._mpans, ("point", "month", "uploads")):
             found[mpan][month] = ids
         return found
 
@@ -81,15 +81,17 @@ class Desk:
     @cached_property
     def letters(self) -> dict[int, list[Letter]]:
         """The letters written before this transaction, by site."""
-        found = defaultdict(list)
-        for letter in Letter.objects.filter(Among("site", self._site_ids)).select_related("message"):
+        found, letters = defaultdict(list), read_all(Letter, "site", self._site_ids)
+        messages = {each.pk: each for each in read_all(Message, "letter__site", self._site_ids if letters else ())}
+        for letter in letters:
+            letter.message = messages[letter.pk]
             found[letter.site_id].append(letter)
         return found
 
     @cached_property
     def replies(self) -> dict[int, list[Reply]]:
         found = defaultdict(list)
-        for reply in Reply.objects.filter(Among("site", self._site_ids)).order_by("pk"):
+        for reply in read_all(Reply, "site", self._site_ids, "pk"):
             found[reply.site_id].append(reply)
         return found
 
@@ -105,8 +107,9 @@ class Desk:
     def flags(self) -> dict[str, list[Flag]]:
         """Those that are open, and those that were cleared while their cause lasts."""
         found = defaultdict(list)
-        for flag in Flag.objects.filter(models.Q(cleared_at=None) | ~models.Q(cause=""), Among("case", self._mpans)):
-            found[flag.case_id].append(flag)
+        for flag in read_all(Flag, "case", self._mpans, "pk"):
+            if flag.cause or not flag.cleared_at:
+                found[flag.case_id].append(flag)
         return found
 
     @property

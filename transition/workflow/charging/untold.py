@@ -63,7 +63,7 @@ def pending(distributor_id: str, today: date | None = None, cases: QuerySet[Case
     for batch in batches(map(_Billed._make, needed), _BATCH):
         mpans = [case.mpan for case in batch]
         timelines, told, logged = TimelineStep.steps_of(mpans), defaultdict(list), {}
-        for row in read_all(BatchRow.objects.filter(Among("case", mpans))):
+        for row in read_all(BatchRow, "case", mpans, "pk"):
             told[row.case_id].append(row)
         changes = TariffChange.objects.filter(Among("case", mpans), batch_row=None)
         for pk, *change in read_values(changes, "pk", "case", "effective_from", "new_tariff", "mic_kva"):

@@ -8,7 +8,7 @@ from itertools import count
 from typing import IO, Any, NamedTuple
 
 from customers.common._crew import share_out
-from customers.common._rows import Among, make, read_values
+from customers.common._rows import Among, make, read_among, read_values
 from customers.common._waiting_list import WaitingList
 from customers.common._writes import Write, new_keys, store
 from customers.common.bulk import batches
@@ -130,13 +130,17 @@ def _by_site(
 
 def _held(mpans: Iterable[str]) -> dict[str, tuple[int, str]]:
     """The ID and reference of each point's site."""
-    points = (MeteringPoint.objects.filter(Among("pk", some)) for some in batches(mpans, _BATCH))
-    return {row[0]: row[1:] for some in points for row in read_values(some, "pk", "site", "site__reference")}
+    names = "pk", "site", "site__reference"
+    return {row[0]: row[1:] for some in batches(mpans, _BATCH) for row in read_among(MeteringPoint, "pk", some, names)}
 
 
 def _named(references: Iterable[str]) -> dict[tuple[str, str], int]:
-    sites = (Site.objects.filter(Among("reference", some)) for some in batches(references, _BATCH))
-    return {row[:2]: row[2] for some in sites for row in read_values(some, "distributor", "reference", "pk")}
+    sites = (
+        Site.objects.exclude(reference="").filter(Among("reference", some)) for some in batches(references, _BATCH)
+    )
+    ours = Distributor.objects.values("pk")  # With both conditions, the index of references can be used.
+    rows = (read_values(some.filter(distributor__in=ours), "distributor", "reference", "pk") for some in sites)
+    return {row[:2]: row[2] for some in rows for row in some}
 
 
 def _has_been_added(sites: list[_SiteRows]) -> bool:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from django.db import transaction
 
-from customers.common._rows import Among, read_values
+from customers.common._rows import Among, read_among
 from customers.common.bulk import batches
 from customers.models import ReadingBlock
 from customers.readings._merges import Cuts, Fields
@@ -13,7 +13,7 @@ from customers.readings._summaries import summarise_months
 from transition.models import Case
 from transition.rules._stretch_evidence import cuts_for
 from transition.workflow._drafts import Turns, overtaken
-from transition.workflow.door import BATCH, lock_sites
+from transition.workflow.door import BATCH, take_turns
 
 
 class Whereabouts(NamedTuple):
@@ -24,8 +24,7 @@ class Whereabouts(NamedTuple):
 
     @classmethod
     def of(cls, mpans: Collection[str]) -> "Whereabouts":
-        cases = Case.objects.filter(Among("pk", mpans))
-        rows = list(read_values(cases, "pk", "point__site", "migrated_on", "protected_until"))
+        rows = list(read_among(Case, "pk", mpans, ("pk", "point__site", "migrated_on", "protected_until")))
         return cls({row[0]: row[1] for row in rows}, {row[0]: cuts_for(*row[2:]) for row in rows})
 
 
@@ -59,5 +58,5 @@ def summarise_old_months() -> None:
     for some in batches(mpans, BATCH):
         with transaction.atomic():
             where = Whereabouts.of(some)
-            lock_sites(where.sites.values())
+            take_turns(where.sites.values())
             summarise_months(where.cuts)

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 from customers.common._crew import share_out
-from customers.common._rows import Among, read_values
+from customers.common._rows import read_among
 from customers.common._waiting_list import WaitingList
 from customers.common.bulk import batches
 from customers.files.source import Source
@@ -139,4 +139,4 @@ def _ours(mpans: Collection[str], job: Import) -> list[str]:
 
 def _sites(mpans: Collection[str], job: Import) -> dict[str, int]:
     """The site of each that is on the register."""
-    return dict(read_values(MeteringPoint.objects.filter(Among("pk", _ours(mpans, job))), "pk", "site"))
+    return dict(read_among(MeteringPoint, "pk", _ours(mpans, job), ("pk", "site")))
