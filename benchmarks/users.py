@@ -8,8 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from random import Random
 
-from benchmarks.support import PART4, databases, report, run
-from benchmarks.web import Demo, Visitor, served_demo
+from benchmarks.copies import TREE, Copy, Installed, released
+from benchmarks.support import databases, report
+from benchmarks.web import Visitor, build_demo, served
 
 USERS, SECONDS, CONTESTED = 20, 60, 12
 _STORED = """
@@ -31,28 +32,35 @@ class Tally:
 
 def main() -> None:
     for database in databases():
-        with served_demo(database, 300) as demo:
-            visitors, before = [Visitor(demo) for _ in range(USERS)], _stored(demo)
-            due = re.findall(
-                r'/cases/(\d{13})/">\d+</a><div class="hint">',
-                visitors[0].get("/cases/?state=assessment_due&review=none"),
-            )
-            end = time.monotonic() + SECONDS
+        before, now = (_steps_a_second(copy, database) for copy in (released(), TREE))
+        report(f"{database}: {USERS} users, steps a second against 0.1.0's", now / before, "times")
+
+
+def _steps_a_second(copy: Copy, database: str) -> float:
+    with copy.empty(database) as part4:
+        build_demo(part4, 300)
+        with served(part4) as demo:
+            visitors, before = [Visitor(demo) for _ in range(USERS)], _stored(part4)
+            page = visitors[0].get("/cases/?state=assessment_due&review=none")
+            due = re.findall(r'/cases/(\d{13})/">\d+</a><div class="hint">', page)[:CONTESTED]
+            began = time.monotonic()
             with ThreadPoolExecutor(USERS) as pool:
-                tallies = list(pool.map(_work, visitors, range(USERS), [due[:CONTESTED]] * USERS, [end] * USERS))
-            stored = _stored(demo) - before
-        said = sum((tally.acknowledged for tally in tallies), Counter[tuple[str, str]]())
-        doubled = sum(n - 1 for (action, _), n in stored.items() if action == "confirm")
-        what = f"{database}: {USERS} users for {SECONDS} s"
-        report(f"{what}, steps taken", sum(tally.requests for tally in tallies), "")
-        report(f"{what}, changes saved", said.total(), "")
-        report(f"{what}, stale forms turned back", sum(tally.stale for tally in tallies), "")
-        report(f"{what}, errors", sum(tally.errors for tally in tallies), "", 0)
-        report(f"{what}, updates lost or doubled", (said - stored).total() + doubled, "", 0)
+                tallies = list(pool.map(_work, visitors, range(USERS), [due] * USERS, [began + SECONDS] * USERS))
+            rate = sum(tally.requests for tally in tallies) / (time.monotonic() - began)
+            stored = _stored(part4) - before
+    said = sum((tally.acknowledged for tally in tallies), Counter[tuple[str, str]]())
+    doubled = sum(n - 1 for (action, _), n in stored.items() if action == "confirm")
+    what = f"{database}: {USERS} users for {SECONDS} s in {copy.name}"
+    report(f"{what}, steps a second", rate, "", least=20 if copy is TREE else None)
+    report(f"{what}, changes saved", said.total(), "")
+    report(f"{what}, stale forms turned back", sum(tally.stale for tally in tallies), "")
+    report(f"{what}, errors", sum(tally.errors for tally in tallies), "", 0)
+    report(f"{what}, updates lost or doubled", (said - stored).total() + doubled, "", 0)
+    return rate
 
 
-def _stored(demo: Demo) -> Counter[tuple[str, str]]:
-    return Counter(map(tuple, json.loads(run([*PART4, "shell", "--no-imports", "-c", _STORED], demo.env)[1])))
+def _stored(part4: Installed) -> Counter[tuple[str, str]]:
+    return Counter(map(tuple, json.loads(part4.shell(_STORED))))
 
 
 def _work(visitor: Visitor, number: int, mpans: list[str], end: float) -> Tally:

@@ -11,7 +11,7 @@ from http.cookiejar import CookieJar
 from urllib.parse import urlencode
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
-from benchmarks.copies import TREE, Copy, Cost, Installed
+from benchmarks.copies import TREE, Cost, Installed
 
 
 @dataclass
@@ -45,8 +45,8 @@ def served(part4: Installed) -> Iterator[Demo]:
 
 
 @contextmanager
-def served_demo(database: str, points: int, copy: Copy = TREE) -> Iterator[Demo]:
-    with copy.empty(database) as part4:
+def served_demo(database: str, points: int) -> Iterator[Demo]:
+    with TREE.empty(database) as part4:
         build_demo(part4, points)
         with served(part4) as demo:
             yield demo

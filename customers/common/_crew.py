@@ -54,7 +54,7 @@ def on_cores(count: int, work: Callable[[P], R], pieces: Iterator[P]) -> Iterato
     connections.close_all()
     # The collector would touch every object that the helpers inherit, and so have it copied.
     gc.freeze()
-    pool = ProcessPoolExecutor(count, multiprocessing.get_context("fork"), _join_crew)
+    pool = ProcessPoolExecutor(count, multiprocessing.get_context("fork"), become_helper)
     waiting: deque[Future[R]] = deque()
     try:
         for piece in pieces:
@@ -68,7 +68,7 @@ def on_cores(count: int, work: Callable[[P], R], pieces: Iterator[P]) -> Iterato
         gc.unfreeze()
 
 
-def _join_crew() -> None:
+def become_helper() -> None:
     """A helper leaves Ctrl+C to its parent, and does not outlive it."""
 
     def follow_parent() -> None:

@@ -48,6 +48,10 @@ def names_states(where: Q) -> bool:
     return bool(_split(where)[0])
 
 
+def can_hold_in(where: Q, state: str) -> bool:
+    return state in (_split(where)[0] or [state])
+
+
 def _split(where: Q) -> tuple[list[str], Q]:
     """The states in which a condition can hold, and the rest of it."""
     for child in where.children if where.connector == Q.AND and not where.negated else ():

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Collection
 from datetime import datetime
+from typing import Any
 
 from django.db import models
-from django.db.models.functions import Coalesce
 
-from customers.common._rows import Among
+from customers.common._rows import Among, read_among
 from customers.models import MeteringPoint, Site, User
 from customers.readings.series import MISSING, Series
 from customers.readings.slots import start_of
@@ -68,7 +68,7 @@ class SetAside(models.Model):
     def by_point(cls, site_ids: Collection[int]) -> dict[str, list[int]]:
         """The slots of each point that is now on one of these sites."""
         found = defaultdict(list)
-        for mpan, slot in cls.on_sites(site_ids).values_list(Coalesce("point", "site__points"), "slot").distinct():
+        for slot, mpan in sorted({(slot, mpan) for slot, mpan, _ in cls._applying(site_ids)}):
             found[mpan].append(slot)
         return found
 
@@ -76,9 +76,16 @@ class SetAside(models.Model):
     def slots_of(cls, site_ids: Collection[int]) -> dict[int, list[int]]:
         """The slots that are set aside on any of each site's points."""
         found = defaultdict(list)
-        for site_id, slot in cls.on_sites(site_ids).values_list(Coalesce("point__site", "site"), "slot").distinct():
+        for slot, site_id in sorted({(slot, site_id) for slot, _, site_id in cls._applying(site_ids)}):
             found[site_id].append(slot)
         return found
+
+    @classmethod
+    def _applying(cls, site_ids: Collection[int]) -> list[tuple[Any, ...]]:
+        """Each slot, with a point to which it applies and that point's site."""
+        own = read_among(cls, "point__site", site_ids, ("slot", "point", "point__site"))
+        shared = read_among(cls, "site", site_ids, ("slot", "site__points", "site", "point"))
+        return [*own, *(row[:3] for row in shared if row[3] is None)]
 
 
 class SavedList(models.Model):

@@ -3,6 +3,7 @@
 from datetime import date
 from functools import cached_property
 
+from customers.common._rows import read_all
 from transition.models.charging import ChosenTariffId, Schedule, TariffRate
 from transition.rules.charges import Components, charging_year
 
@@ -34,7 +35,9 @@ class RateBook:
 
     def tariffs(self, schedule: Schedule) -> dict[str, TariffRate]:
         if schedule.pk not in self._tariffs:
-            self._tariffs[schedule.pk] = {tariff.name: tariff for tariff in schedule.tariffs.all()}
+            self._tariffs[schedule.pk] = {
+                each.name: each for each in read_all(TariffRate, "schedule", [schedule.pk], "pk")
+            }
         return self._tariffs[schedule.pk]
 
     def rates(self, schedule: Schedule, name: str) -> Components | None:

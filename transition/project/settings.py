@@ -169,7 +169,7 @@ else:
     CACHES = {
         "default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "OPTIONS": {"MAX_ENTRIES": 100_000}}
     }
-#: How many processes a command shares large work among. Only Linux forks safely.
+#: How many processes serve pages, or share the large work of a command. Only Linux forks safely.
 PROCESSES = environment.whole_number("PART4_PROCESSES", min(os.cpu_count() or 1, 4)) if sys.platform == "linux" else 1
 SWEEP_SECONDS = environment.whole_number("PART4_SWEEP_SECONDS", 60)
 

@@ -9,9 +9,10 @@ from django.http import HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from customers.models import Role
+from customers.common._rows import read_all
+from customers.models import MeteringPoint, Role, User
 from customers.mpan import parse_mpan
-from transition.models import SavedList
+from transition.models import Case, SavedList
 from transition.models.listing import next_date_means
 from transition.reports.case_rows import HEADINGS, case_rows
 from transition.reports.selection import Selection
@@ -39,13 +40,13 @@ def case_list(request: StaffRequest) -> HttpResponse:
     if "find" in request.GET:
         return _find(request, request.GET["find"].strip())
     chosen = Selection(request.GET, request.actor)
-    page = Paginator(chosen.cases.prefetch_related("point", "owner"), 50).get_page(request.GET.get("page"))
+    page = Paginator(chosen.cases.values_list("pk", flat=True), 50).get_page(request.GET.get("page"))
     saved, query = list(request.user.saved_lists.all()), query_of(request.GET)
     context = {
         "form": chosen.form,
         "narrowed_to": chosen.narrowed_to,
         "page": page,
-        "rows": [(case, next_date_means(case.state)) for case in page],
+        "rows": [(case, next_date_means(case.state)) for case in _with_points(list(page))],
         "query": query,
         "filters": QueryDict(query).dict().items(),
         "queues": [*QUEUES.items(), *((held.name, held.query) for held in saved)],
@@ -53,6 +54,16 @@ def case_list(request: StaffRequest) -> HttpResponse:
         "may_act": bool(request.user.distributor_ids(Role.OFFICER)),
     }
     return render(request, "staff/cases.html", context)
+
+
+def _with_points(mpans: list[str]) -> list[Case]:
+    """The database sorts only the MPANs, and the rest is read for those that are shown."""
+    cases = {case.mpan: case for case in read_all(Case, "pk", mpans)}
+    owners = User.objects.in_bulk({case.owner_id for case in cases.values()} - {None})
+    for point in read_all(MeteringPoint, "pk", mpans):
+        case = cases[point.mpan]
+        case.point, case.owner = point, owners.get(case.owner_id)
+    return [cases[mpan] for mpan in mpans]
 
 
 def _find(request: StaffRequest, text: str) -> HttpResponse:

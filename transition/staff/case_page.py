@@ -8,6 +8,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from customers.models import Role
+from transition.alerts._counting import can_hold_in
 from transition.alerts.watches import Watch, watches
 from transition.models import Case, Flag, SetAside
 from transition.pricing.estimates import estimate_for
@@ -26,6 +27,7 @@ from transition.staff.actions import open_to
 from transition.staff.charging.cost import cost_context
 from transition.web import downloads
 
+_FLAGS = frozenset(Flag.Kind.values)
 #: The action that answers each kind of flag.
 _OFFERS: dict[str, str] = {
     **dict.fromkeys((Flag.Kind.ON_HOLD, Flag.Kind.NOW_COVERED, Flag.Kind.FACT_ON_FINAL), "reopen"),
@@ -59,7 +61,8 @@ def case_page(request: StaffRequest, mpan: str) -> HttpResponse:
 
 def _alerts(case: Case, today: date) -> list[Watch]:
     """Those that are not flags, which the page gives in full."""
-    found = [watch for watch in watches(case.distributor.policy, today) if watch.key not in Flag.Kind.values]
+    found = [watch for watch in watches(case.distributor.policy, today) if can_hold_in(watch.where, case.state)]
+    found = [watch for watch in found if watch.key not in _FLAGS]
     counts = Case.objects.filter(pk=case.pk).aggregate(**{f"n_{w.key}": Count("pk", filter=w.where) for w in found})
     return [watch for watch in found if counts[f"n_{watch.key}"]]
 

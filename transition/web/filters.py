@@ -7,6 +7,7 @@ from decimal import Decimal
 from django import template
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
+from django.utils.safestring import mark_safe
 
 from customers.common import words
 from transition.reports.profile import HalfHour
@@ -14,6 +15,7 @@ from transition.rules.review import ReviewReason
 from transition.rules.states import State
 
 register = template.Library()
+_LABELS: dict[str, str] = {each: each.label for kind in (ReviewReason, State) for each in kind}
 
 
 @register.filter
@@ -41,11 +43,7 @@ def share(value: float | None) -> str:
 @register.filter
 def label(code: str) -> str:
     """A state, outcome or review reason in words."""
-    if code in State.__members__.values():
-        return State(code).label
-    return (
-        ReviewReason(code).label if code in ReviewReason.__members__.values() else code.replace("_", " ").capitalize()
-    )
+    return _LABELS.get(code) or code.replace("_", " ").capitalize()
 
 
 @register.simple_tag(takes_context=True)
@@ -65,10 +63,11 @@ def crumbs(*trail: object) -> str:
 @register.simple_tag
 def peak_rows(peaks: Iterable[tuple[date, HalfHour]]) -> str:
     """A year of rows, which a template loop would take several times as long to write."""
-    cells = (
-        (words.day(on), "No readings" if p.kva is None else p.kva, " (estimated)" * p.estimated) for on, p in peaks
+    row = '<tr><td>{}</td><td class="num">{}{}</td></tr>'.format
+    rows = (
+        row(words.day(on), "No readings" if p.kva is None else p.kva, " (estimated)" * p.estimated) for on, p in peaks
     )
-    return format_html_join("", '<tr><td>{}</td><td class="num">{}{}</td></tr>', cells)
+    return mark_safe("".join(rows))  # They hold only dates and numbers.
 
 
 @register.inclusion_tag("parts/sort.html", takes_context=True)

@@ -11,7 +11,7 @@ def test_a_second_sweep_has_nothing_to_do(world):
 def test_a_case_that_raises_is_set_aside_and_the_rest_go_on(world):
     points = [world.add(85) for _ in range(4)]
     block = ReadingBlock.objects.filter(point=points[1]).first()
-    ReadingBlock.objects.filter(pk=block.pk).update(data=b"\x01damaged")
+    ReadingBlock.objects.filter(pk=block.pk).update(data=b"\x01damaged", summary=b"damaged")
     assert sweep() == {"cases fell due": 3, SET_ASIDE: 1, "batches made for billing": 1}
     sweep()
     assert world.case(points[1]).flags.get(cleared_at=None).kind == "set_aside"

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.conf import settings
 from django.core.management.base import CommandParser
 
 from customers.models import User
@@ -20,4 +21,4 @@ class Command(Part4Command):
             self.note("Nobody can sign in yet. Add the first administrator with `part4 createsuperuser`.")
         self.stdout.write(f"Part4 is at {server.address}")
         self.stdout.flush()
-        server.run()
+        server.run(settings.PROCESSES if self._called_from_command_line else 1)

@@ -46,8 +46,9 @@ def attempt(request: StaffRequest, action: type[Action], case: Case) -> tuple[Ac
                 with unchanged_since(case.mpan, form.cleaned_data["version"] if action.can_go_stale else None):
                     form.perform(form.cleaned_data)
                 return form, True
-    refresh_figures(Case.objects.filter(pk=case.mpan))
-    case = case_or_404(request, case.mpan)
+    if request.method == "POST" or case.figures_on is None:
+        refresh_figures(Case.objects.filter(pk=case.mpan))
+        case = case_or_404(request, case.mpan)
     if request.method != "POST":
         return action(case, request.actor), False
     # What was typed is kept, and they have now seen the case as it stands.
