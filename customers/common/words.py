@@ -7,10 +7,11 @@ from decimal import Decimal
 from zoneinfo import ZoneInfo
 
 UK = ZoneInfo("Europe/London")
+_MONTHS = [f"{date(2000, month, 1):%B}" for month in range(1, 13)]
 
 
 def day(value: date) -> str:
-    return f"{value.day} {value:%B %Y}"
+    return f"{value.day} {_MONTHS[value.month - 1]} {value.year}"
 
 
 def moment(value: datetime) -> str:

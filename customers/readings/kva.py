@@ -52,8 +52,11 @@ class Kva:
     @property
     def shown(self) -> Decimal:
         """Rounded up to 0.01, so that a figure over a limit never reads as the limit."""
-        top, bottom = self.squared.as_integer_ratio()
-        return Decimal(_root_rounded_up(top * 100**2, bottom)).scaleb(-2)
+        return _shown(*self.squared.as_integer_ratio())
+
+
+def _shown(top: int, bottom: int) -> Decimal:
+    return Decimal(_root_rounded_up(top * 100**2, bottom)).scaleb(-2)
 
 
 def _root_rounded_up(top: int, bottom: int) -> int:
@@ -103,6 +106,12 @@ class Demand:
 
     def at(self, index: int) -> Kva:
         return Kva.of_squares(int(self._squares[index]), self._power_factor if self.assumed[index] else None)
+
+    def shown_at(self, indexes: NDArray[np.intp]) -> list[Decimal]:
+        """As `at(index).shown` for each, with no fraction made."""
+        top, bottom = self._factor_squared.as_integer_ratio()
+        each = zip(self._squares[indexes].tolist(), self.assumed[indexes].tolist(), strict=True)
+        return [_shown(n * bottom, _SCALE * top) if is_assumed else _shown(n, _SCALE) for n, is_assumed in each]
 
     def peak(self) -> Peak | None:
         index = self._highest(self.has_reading)

@@ -23,6 +23,7 @@ def first_slot(day: date) -> int:
     return int(datetime.combine(day, time(), UK).timestamp()) // 1800
 
 
+@cache
 def slot_after(day: date) -> int:
     """The first slot that is past a UK clock day."""
     return first_slot(day + timedelta(1))

@@ -5,6 +5,8 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
+from customers.common._rows import read_among
+from customers.common.bulk import batches
 from customers.models import ReadingBlock
 from customers.readings._merges import merges, save_blocks
 from customers.readings.codec import unpack
@@ -30,9 +32,9 @@ class Block(NamedTuple):
 def blocks_of(mpans: Collection[str]) -> dict[str, list[Block]]:
     """Each point's blocks, oldest first."""
     found: dict[str, list[Block]] = defaultdict(list)
-    held = ReadingBlock.objects.filter(point__in=mpans).order_by("point_id", "month")
-    for mpan, *fields in held.values_list("point", *Block._fields):
-        found[mpan].append(Block._make(fields))
+    for some in batches(mpans, 900):
+        for mpan, *fields in read_among(ReadingBlock, "point", some, ("point", *Block._fields), ("point_id", "month")):
+            found[mpan].append(Block._make(fields))
     return found
 
 

@@ -7,6 +7,7 @@ from customers.readings.series import Series
 from customers.readings.slots import first_slot, slot_after
 from customers.readings.store import blocks_of, series_from
 from transition.models import Case, SetAside
+from transition.models._reading import cases_on
 from transition.pricing.year import DAYS
 from transition.rules.states import MIGRATED
 
@@ -20,8 +21,8 @@ class SiteReadings(NamedTuple):
 
 def site_readings(case: Case, today: date, since: date) -> SiteReadings:
     """The evidence period's. If `since` is after its start, they are up to a year's from that day instead (choice)."""
-    others = Case.objects.filter(point__site=case.point.site_id, state__in=MIGRATED).exclude(pk=case.pk)
-    cases = sorted([case, *others.select_related("point")], key=lambda each: (each.point.related, each.mpan))
+    others = [each for each in cases_on([case.point.site_id]) if each.state in MIGRATED and each.pk != case.pk]
+    cases = sorted([case, *others], key=lambda each: (each.point.related, each.mpan))
     first = min(each.migrated_on for each in cases if each.migrated_on)
     last = min(today, max(each.protected_until for each in cases if each.protected_until))
     if since > first:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from customers.readings.store import blocks_of
 from transition.models import Case, SetAside, Statement
+from transition.models._reading import cases_on
 from transition.pricing.limits import known_limits
 from transition.reports.profile import Profile
 from transition.rules.review import ReviewReason
@@ -36,7 +37,7 @@ class SiteView(NamedTuple):
 def site_view(case: Case, today: date, since: date = date.min) -> SiteView:
     """Worked out from the readings as they stand, and without writing, so that a page never waits for an import."""
     site = case.point.site
-    cases = list(Case.objects.filter(point__site=site).select_related("point").order_by("pk"))
+    cases = cases_on([site.pk])
     if case.state not in MIGRATED:
         return SiteView(cases)
     settings = case.assessment.settings if case.assessment else case.distributor.policy.settings

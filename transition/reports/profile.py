@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
+from itertools import pairwise
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from customers.common.words import UK
 from customers.files.export import Row
@@ -54,18 +56,19 @@ class Profile:
 
     def daily_peaks(self) -> list[tuple[date, HalfHour]]:
         days = [self.first_day + timedelta(n) for n in range((self.last_day - self.first_day).days + 1)]
-        spans = [(first_slot(day) - self._start, slot_after(day) - self._start) for day in days]
-        return [
-            (day, self._half_hour(a + int(self._size[a:b].argmax()))) for day, (a, b) in zip(days, spans, strict=True)
-        ]
+        edges = [first_slot(day) - self._start for day in days] + [len(self._size)]
+        peaks = self._half_hours([a + int(self._size[a:b].argmax()) for a, b in pairwise(edges)])
+        return list(zip(days, peaks, strict=True))
 
     def highest(self, count: int = 10) -> list[HalfHour]:
-        order = np.argsort(-self._size, kind="stable")[:count]
-        return [self._half_hour(index) for index in order.tolist() if self._size[index] >= 0]
+        # Only those that can be among the highest are sorted.
+        least = max(np.partition(self._size, -min(count, len(self._size)))[-min(count, len(self._size))], 0)
+        among = np.flatnonzero(self._size >= least)
+        return self._half_hours(among[np.argsort(-self._size[among], kind="stable")[:count]])
 
     def peak_day(self) -> list[HalfHour]:
         day = day_of(self._start + int(self._size.argmax()))
-        return [self._half_hour(slot - self._start) for slot in range(first_slot(day), slot_after(day))]
+        return self._half_hours(range(first_slot(day) - self._start, slot_after(day) - self._start))
 
     def readings(self) -> Iterator[Row]:
         for mpan, series in self._series.items():
@@ -80,12 +83,19 @@ class Profile:
                     )
                 )
 
-    def _half_hour(self, index: int) -> HalfHour:
-        demand = self._demand
-        return HalfHour(
-            self._start + index,
-            demand.at(index).shown if demand.has_reading[index] else None,
-            Decimal(int(demand.active_wh[index])).scaleb(-3),
-            None if demand.assumed[index] else Decimal(int(demand.reactive_varh[index])).scaleb(-3),
-            bool(self._estimated[index]),
+    def _half_hours(self, chosen: ArrayLike) -> list[HalfHour]:
+        demand, indexes = self._demand, np.asarray(chosen, np.intp)
+        columns = demand.has_reading, demand.active_wh, demand.assumed, demand.reactive_varh, self._estimated
+        rows = zip(
+            indexes.tolist(), demand.shown_at(indexes), *(each[indexes].tolist() for each in columns), strict=True
         )
+        return [
+            HalfHour(
+                self._start + index,
+                kva if is_read else None,
+                Decimal(wh).scaleb(-3),
+                None if is_assumed else Decimal(varh).scaleb(-3),
+                is_estimated,
+            )
+            for index, kva, is_read, wh, is_assumed, varh, is_estimated in rows
+        ]

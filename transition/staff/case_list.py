@@ -9,10 +9,10 @@ from django.http import HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from customers.common._rows import read_all
-from customers.models import MeteringPoint, Role, User
+from customers.models import Role, User
 from customers.mpan import parse_mpan
 from transition.models import Case, SavedList
+from transition.models._reading import cases_named
 from transition.models.listing import next_date_means
 from transition.reports.case_rows import HEADINGS, case_rows
 from transition.reports.selection import Selection
@@ -58,11 +58,10 @@ def case_list(request: StaffRequest) -> HttpResponse:
 
 def _with_points(mpans: list[str]) -> list[Case]:
     """The database sorts only the MPANs, and the rest is read for those that are shown."""
-    cases = {case.mpan: case for case in read_all(Case, "pk", mpans)}
+    cases = {case.mpan: case for case in cases_named(mpans)}
     owners = User.objects.in_bulk({case.owner_id for case in cases.values()} - {None})
-    for point in read_all(MeteringPoint, "pk", mpans):
-        case = cases[point.mpan]
-        case.point, case.owner = point, owners.get(case.owner_id)
+    for case in cases.values():
+        case._state.fields_cache["owner"] = owners.get(case.owner_id)
     return [cases[mpan] for mpan in mpans]
 
 

@@ -11,8 +11,9 @@ from customers.common._rows import Among, read_all
 from customers.common._writes import store
 from customers.common.bulk import batches
 from customers.common.errors import Refusal
-from customers.models import Contact, MeteringPoint, Role, Site
-from transition.models import Assessment, Case, Flag, Policy
+from customers.models import MeteringPoint, Role, Site
+from transition.models import Case, Flag, Policy
+from transition.models._reading import cases_on
 from transition.rules.states import MIGRATED
 from transition.workflow._filing import Filing
 from transition.workflow.dossier import Desk, Dossier, Run
@@ -112,22 +113,9 @@ def read_sites(sites: Collection[Site], run: Run) -> Desk:
     desk, distributors = Desk(run), {site.distributor_id for site in sites}
     policies = Policy.objects.select_related("distributor").defer("logo").in_bulk(distributors)
     dossiers = {site.pk: Dossier(desk, site, policies[site.distributor_id]) for site in sites}
-    for case in _cases_on(dossiers):
+    for case in cases_on(dossiers):
         dossier = dossiers[case.point.site_id]
         case._state.fields_cache["distributor"] = dossier.policy.distributor
         dossier.cases.append(case)
     desk.dossiers = list(dossiers.values())
     return desk
-
-
-def _cases_on(site_ids: Collection[int]) -> list[Case]:
-    """As `select_related("point__contact", "assessment")` would give them, in a third of the time."""
-    points = {point.mpan: point for point in read_all(MeteringPoint, "site", site_ids)}
-    cases = read_all(Case, "pk", points, "pk")
-    contacts = {contact.pk: contact for contact in read_all(Contact, "pk", points)}
-    assessments = Assessment.objects.in_bulk({case.assessment_id for case in cases} - {None})
-    for case in cases:
-        case._place(point := points[case.mpan])
-        point._state.fields_cache["contact"] = contacts.get(case.mpan)
-        case._state.fields_cache["assessment"] = assessments.get(case.assessment_id)
-    return cases
