@@ -33,6 +33,14 @@ def fill(part4: Installed, folder: Path, points: int, migrated_on: date, days: i
     part4.analyse()
 
 
+def add_officer(part4: Installed) -> None:
+    part4.shell(
+        "from customers.models import Membership, Role, User; "
+        "officer = User.objects.create(username='officer'); "
+        "Membership.objects.create(user=officer, distributor_id='22', role=Role.OFFICER)"
+    )
+
+
 def new_day(folder: Path, points: int) -> Path:
     return _readings(folder / "day.csv", points, YESTERDAY, 1)
 

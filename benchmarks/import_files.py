@@ -27,9 +27,9 @@ def watt_hours(n: int, days: int) -> NDArray[np.int32]:
     return (shape * [[1], [0.3], [0.02]] * random.uniform(0.8, 1.2, (3, 48 * days))).astype(np.int32)
 
 
-def register(path: Path, points: int, migrated_on: date | None = None, changed: int = 0) -> Path:
+def register(path: Path, points: int, migrated_on: date | None = None, changed: int = 0, first: int = 0) -> Path:
     """`changed` rows, spread through the file, give another supplier."""
-    numbers = range(points)
+    numbers = range(first, first + points)
     migrations = [migrated_on or date(2025, 10, 22) + timedelta(n % 200) for n in numbers]
     pl.DataFrame(
         {

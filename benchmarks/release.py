@@ -77,8 +77,9 @@ def daily(copy: Copy, database: str, folder: Path, points: int, years: int = 1) 
         fill(part4, folder, points, TODAY - timedelta(360), 365 * years)
         part4.says("sweep")
         part4.analyse()
-        cost = part4.cost("import_readings", new_day(folder, points)).then(part4.cost("sweep"))
-        return Result({"one new day": cost}, _cases(part4))
+        taken, swept = part4.cost("import_readings", new_day(folder, points)), part4.cost("sweep")
+        costs = {"one new day": taken.then(swept), "its import": taken, "its sweep": swept}
+        return Result(costs, _cases(part4))
 
 
 def register(copy: Copy, database: str, folder: Path, points: int) -> Result:

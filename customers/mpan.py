@@ -3,6 +3,8 @@
 import re
 import unicodedata
 from decimal import Decimal
+from itertools import starmap
+from operator import mul
 
 from customers.common.words import quoted
 
@@ -13,7 +15,7 @@ _SCIENTIFIC = re.compile(r"[0-9][.,]([0-9]+)E\+?(12|2[01]|1[89])")
 
 
 def with_check_digit(first_twelve: str) -> str:
-    total = sum(int(digit) * weight for digit, weight in zip(first_twelve, _WEIGHTS, strict=True))
+    total = sum(starmap(mul, zip(map(int, first_twelve), _WEIGHTS, strict=True)))
     return f"{first_twelve}{total % 11 % 10}"
 
 

@@ -34,7 +34,10 @@ def pytest_runtest_makereport():
 @pytest.fixture(scope="session", autouse=True)
 def _empty_guarded_tables_between_tests():
     operations, flush = type(connection.ops), type(connection.ops).execute_sql_flush
-    guards = [append_only("transition_event"), append_only("customers_auditentry")]
+    guards = [
+        append_only("transition_event", unless="OLD.case_id IN (SELECT mpan FROM customers_arriving)"),
+        append_only("customers_auditentry"),
+    ]
 
     def flush_unguarded(self, sql_list):
         with self.connection.cursor() as cursor:

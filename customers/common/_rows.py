@@ -75,7 +75,7 @@ def read_values(rows: models.QuerySet[Any], *names: str) -> Iterator[tuple[Any, 
     """As `rows.values_list(*names)`, converted a column at a time."""
     query = rows.values_list(*names).query
     try:
-        return _read(*query.sql_with_params(), [_converter(column.target) for column in query.select])
+        return _read(*query.sql_with_params(), _converters(query))
     except EmptyResultSet:
         return iter(())
 
@@ -90,7 +90,7 @@ def _compiled_among(
     model: type[models.Model], by: str, names: tuple[str, ...], order: tuple[str, ...]
 ) -> tuple[str, list[_Converter]]:
     query = model._default_manager.filter(Among(by, [0])).order_by(*order).values_list(*names).query
-    return query.sql_with_params()[0], [_converter(column.target) for column in query.select]
+    return query.sql_with_params()[0], _converters(query)
 
 
 def _read(sql: str, params: Sequence[Any], converters: list[_Converter]) -> Iterator[tuple[Any, ...]]:
@@ -98,6 +98,10 @@ def _read(sql: str, params: Sequence[Any], converters: list[_Converter]) -> Iter
         cursor.execute(sql, params)
         columns = list(zip(*cursor.fetchall(), strict=True))
     return zip(*(convert(values) for values, convert in zip(columns, converters, strict=False)), strict=True)
+
+
+def _converters(query: Any) -> list[_Converter]:
+    return [_converter(column.target) for column in query.select]
 
 
 @cache

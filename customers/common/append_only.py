@@ -5,10 +5,10 @@ from typing import Any
 from django.db import migrations
 
 
-def append_only(table: str, deletable: bool = False) -> migrations.RunPython:
+def append_only(table: str, deletable: bool = False, unless: str = "") -> migrations.RunPython:
     """SQLite drops a table's triggers when a migration rebuilds it, so such a migration repeats this.
 
-    With `deletable`, only editing is refused.
+    With `deletable`, only editing is refused. `unless` is an SQLite condition under which a row may be deleted.
     """
     refusal = f"Rows of {table} can only be added"
     verbs = "UPDATE" if deletable else "UPDATE OR DELETE OR TRUNCATE"
@@ -27,7 +27,8 @@ def append_only(table: str, deletable: bool = False) -> migrations.RunPython:
             return
         # INSERT OR REPLACE deletes a row without firing a DELETE trigger.
         replacing = f"WHEN EXISTS (SELECT 1 FROM {table} WHERE id = NEW.id)"
-        for verb, when in [("UPDATE", ""), ("INSERT", replacing)] + [("DELETE", "")] * (not deletable):
+        deleting = f"WHEN NOT ({unless})" if unless else ""
+        for verb, when in [("UPDATE", ""), ("INSERT", replacing)] + [("DELETE", deleting)] * (not deletable):
             editor.execute(
                 f"CREATE TRIGGER {table}_guard_{verb} BEFORE {verb} ON {table} {when} "
                 f"BEGIN SELECT RAISE(ABORT, '{refusal}'); END"

@@ -88,22 +88,23 @@ class Record:
 
 def read_records(source: Source, columns: Sequence[Column], findings: Findings) -> list[Record]:
     """The good rows of a file. The first column is the one that every row must fill."""
-    return read_unless_known(source, columns, findings, ())[0]
+    return [row for row in read_unless_known(source, columns, findings, ()) if isinstance(row, Record)]
 
 
-#: A row that has not been read: its digest, and how to read it.
-_Known = tuple[int, Callable[[], Record | None]]
+class Unread(NamedTuple):
+    digest: int
+    read: Callable[[], Record | None]
 
 
 def read_unless_known(
     source: Source, columns: Sequence[Column], findings: Findings, digests: Container[int]
-) -> tuple[list[Record], list[_Known]]:
+) -> list[Record | Unread]:
     """As `read_records`, but a row with one of these digests is left unread."""
-    tables, known = source.tables(lambda grid: _Table(grid, columns, findings), findings), list[_Known]()
-    records = [record for table in tables for record in table.records(digests, known.append)]
-    if not (records or known or findings.problems):
+    tables = source.tables(lambda grid: _Table(grid, columns, findings), findings)
+    rows = [row for table in tables for row in table.records(digests)]
+    if not rows and not findings.problems:
         raise BadFile(source.name, "it has headings but no rows")
-    return records, known
+    return rows
 
 
 def fields_in(source: Source, columns: Sequence[Column], findings: Findings) -> Iterator[list[str]]:
@@ -142,7 +143,7 @@ class _Table:
         self.start, self.headings = self._find_headings()
         self.columns = self._match_headings()
 
-    def records(self, digests: Container[int], leave: Callable[[_Known], None]) -> Iterator[Record]:
+    def records(self, digests: Container[int]) -> Iterator[Record | Unread]:
         rows = self._rows()
         style = self._style(rows)
         self.findings.tables.append(self._understanding())
@@ -161,7 +162,7 @@ class _Table:
                 self.findings.progress(f"Checking {self.grid.name}", (row_number - self.start) / len(rows))
             digest = int.from_bytes(blake2b(f"{manner}{row!r}".encode(), digest_size=8).digest(), signed=True)
             if digest in digests and not any(row[len(self.headings) :]):
-                leave((digest, partial(read, row, row_number, digest)))
+                yield Unread(digest, partial(read, row, row_number, digest))
             elif self._is_not_data(row):
                 continue
             elif any(row[len(self.headings) :]):

@@ -7,6 +7,13 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.CreateModel(
+            name="Arriving",
+            fields=[
+                ("mpan", models.CharField(max_length=13, primary_key=True, serialize=False)),
+                ("site_id", models.BigIntegerField(db_index=True)),
+            ],
+        ),
         migrations.AddField(
             model_name="readingblock",
             name="summary",

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from customers.actors import Actor
+from customers.common._rows import Among, make, read_values
 from customers.common.bulk import batches, save_all
 from customers.models import Distributor, KnownLayout, Role
 from customers.readings.conventions import Answers, Conventions
@@ -38,9 +39,9 @@ def remember(conventions: Conventions, options: Options, saved: Collection[str])
         for batch in batches(sorted(scopes), _AT_A_TIME):
             held = _held(layout, batch)
             changed = (scope for scope in batch if held.get(scope, {}) != scopes[scope])
-            rows = [KnownLayout(layout=layout, scope=scope, answers=scopes[scope]) for scope in changed]
+            rows = [make(KnownLayout, layout=layout, scope=scope, answers=scopes[scope]) for scope in changed]
             save_all(rows, key=["layout", "scope"])
 
 
 def _held(layout: str, scopes: Collection[str]) -> dict[str, Answers]:
-    return dict(KnownLayout.objects.filter(layout=layout, scope__in=scopes).values_list("scope", "answers"))
+    return dict(read_values(KnownLayout.objects.filter(Among("scope", scopes), layout=layout), "scope", "answers"))

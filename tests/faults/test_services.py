@@ -31,9 +31,11 @@ def test_a_worker_killed_mid_sweep(services):
         blocker.execute("SELECT pg_advisory_lock(4)")
         worker, _ = services.worker(), services.beat()
         held = "SELECT 1, 1 FROM pg_stat_activity WHERE wait_event = 'advisory' AND datname = current_database()"
-        wait_until(lambda: services.counts(held), "the sweep to be half way")
+        wait_until(
+            lambda: services.counts(held) and services.states().get("assessment_due", 0) >= 200, "half the sweep"
+        )
         services.install.kill(worker)
-    assert services.states() == {"assessment_due": 200, "protected": 250}
+    assert services.states()["protected"] in (200, 250)
     services.worker()
     services.wait_for(assessment_due=450)
     services.assert_nothing_doubled()

@@ -36,7 +36,7 @@ def lines():
     for package in ("customers", "notifications", "transition"):
         for path in sorted((ROOT / package).rglob("*.py")):
             parts = [part for part in path.relative_to(ROOT).with_suffix("").parts if part != "__init__"]
-            if "migrations" not in parts:
+            if "migrations" not in parts and not parts[-1].startswith("_"):
                 found = names(ast.parse(path.read_text()).body)
                 public = (name for name in found if "._" not in f".{name.partition('(')[0]}")
                 yield " ".join([".".join(parts), *dict.fromkeys(public)]) + "\n"

@@ -7,6 +7,9 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from urllib.request import ProxyHandler, build_opener
 
 from tests.support.files import ROOT
@@ -22,6 +25,14 @@ def wait_until(condition, what, seconds=90):
         assert time.monotonic() < give_up, f"Gave up waiting for {what}."
         time.sleep(0.1)
     return result
+
+
+@cache
+def empty_database():
+    """Making the tables takes far longer than most commands do, so it is done once."""
+    with TemporaryDirectory() as folder:
+        Install(Path(folder)).run("migrate")
+        return (Path(folder) / "data" / "part4.sqlite3").read_bytes()
 
 
 class Install:
@@ -76,6 +87,10 @@ class Install:
             process.wait()
 
     def set_up(self, distributor="22"):
+        data = Path(self.env["PART4_DATA_DIR"])
+        if "DATABASE_URL" not in self.env and not data.exists():
+            data.mkdir(mode=0o700)
+            (data / "part4.sqlite3").write_bytes(empty_database())
         self.run("setup", "--distributor", distributor, *DETAILS)
 
     def cases(self):

@@ -29,7 +29,7 @@ from transition.models import Case, ReplyLink
 from transition.pricing.kept_inputs import keep_inputs
 from transition.rules.charges import charging_year
 from transition.rules.states import State
-from transition.workflow.door import BATCH, open_sites
+from transition.workflow.door import BATCH, mark, open_sites
 from transition.workflow.dossier import Run
 from transition.workflow.intake import migration_dates, referrals, supplier_details
 from transition.workflow.intake.readings import import_readings
@@ -83,6 +83,7 @@ def build(count: int, report: Callable[[str], None]) -> list[str]:
     _correct_a_date(points)
     if count > len(points):
         report("Copying cases")
+        mark(Case.objects.all(), figures_on=None)
         refresh_figures(Case.objects.all())
         add_copies(points[_FIRST_COPIED:], range(len(points), count))
     sweep()

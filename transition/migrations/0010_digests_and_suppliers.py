@@ -3,10 +3,16 @@ from typing import Any
 from django.conf import settings
 from django.db import migrations, models
 
+from customers.common.append_only import append_only
+
 
 def copy_suppliers(apps: Any, _: Any) -> None:
     points = apps.get_model("customers", "MeteringPoint").objects.filter(pk=models.OuterRef("pk"))
     apps.get_model("transition", "Case").objects.update(supplied_by=models.Subquery(points.values("supplier")))
+
+
+#: The history of a point that never arrived goes with it.
+_NEVER_ARRIVED = "OLD.case_id IN (SELECT mpan FROM customers_arriving)"
 
 
 def analyse(_: Any, editor: Any) -> None:
@@ -59,9 +65,13 @@ class Migration(migrations.Migration):
                     "has_contact",
                     "supplier_notice_items",
                     "supplied_by",
+                    "point",
                 ],
                 name="cases_for_counting",
             ),
+        ),
+        migrations.RunPython(
+            append_only("transition_event", unless=_NEVER_ARRIVED).code, append_only("transition_event").code
         ),
         migrations.RunPython(analyse, migrations.RunPython.noop),
     ]

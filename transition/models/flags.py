@@ -1,5 +1,7 @@
 from django.db import models
 
+from customers.models._arriving import Arrived
+
 
 class Flag(models.Model):
     """Something that happened to a case and needs a person. It stays until it is cleared, or its cause goes."""
@@ -37,6 +39,8 @@ class Flag(models.Model):
     cleared_at = models.DateTimeField(null=True, blank=True)
     #: Names what it rests on, for as long as that lasts, so that one which a person has cleared is not raised again.
     cause = models.CharField(max_length=100, blank=True)
+
+    objects = Arrived["Flag"]()
 
     class Meta:
         indexes = [models.Index(fields=["kind", "case"], condition=models.Q(cleared_at=None), name="open_flags")]

@@ -12,6 +12,7 @@ from customers.common._rows import make
 from customers.common.errors import Refusal
 from customers.common.words import day
 from customers.models import MeteringPoint
+from customers.models._arriving import Arrived
 from transition.models.assessments import Assessment
 from transition.models.case import CaseFacts
 from transition.models.letters import Letter
@@ -38,6 +39,8 @@ class Case(ConcurrentTransitionMixin, CaseFacts):
     """One Metering Point's passage through Part 4."""
 
     state = FSMField(max_length=20, default=S.IDENTIFIED.value, choices=[(s.value, s.label) for s in S], protected=True)
+
+    objects = Arrived["Case"]()
 
     class Meta:
         indexes = [
@@ -70,6 +73,7 @@ class Case(ConcurrentTransitionMixin, CaseFacts):
                     "has_contact",
                     "supplier_notice_items",
                     "supplied_by",
+                    "point",
                 ],
                 name="cases_for_counting",
             ),

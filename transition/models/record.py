@@ -9,6 +9,7 @@ from typing import Any
 from django.db import models
 
 from customers.common._rows import make, read_among, read_values
+from customers.models._arriving import Arrived
 from customers.terms import choices
 from transition.models.assessments import Assessment
 from transition.rules.facts import START, Fact, Kind, Record, Said, Source
@@ -49,6 +50,8 @@ class Statement(models.Model):
     assessed_on = models.DateField(null=True, blank=True)
     sent_at = models.DateTimeField(null=True, blank=True, help_text="For a message.")
 
+    objects = Arrived["Statement"]()
+
     class Meta:
         ordering = ["number"]
         constraints = [models.UniqueConstraint(fields=["case", "number"], name="one_statement_for_a_number")]
@@ -83,6 +86,8 @@ class TimelineStep(models.Model):
     site = models.CharField(max_length=100, blank=True)
     why = models.CharField(max_length=300)
     ground = models.CharField(max_length=1, choices=choices(Ground), blank=True)
+
+    objects = Arrived["TimelineStep"]()
 
     class Meta:
         ordering = ["on"]

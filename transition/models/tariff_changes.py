@@ -1,6 +1,7 @@
 from django.db import models
 
 from customers.models import Supplier
+from customers.models._arriving import Arrived
 from customers.terms import choices
 from transition.rules.tariffs import Ground
 
@@ -18,6 +19,8 @@ class TariffChange(models.Model):
     band = models.PositiveSmallIntegerField(null=True, blank=True)
     ground = models.CharField(max_length=1, choices=choices(Ground), blank=True)
     why = models.CharField(max_length=300)
+
+    objects = Arrived["TariffChange"]()
 
     class Meta:
         ordering = ["id"]

@@ -13,7 +13,7 @@ from filelock import FileLock
 
 #: A writer that cannot get through in this many seconds goes round, in case the one ahead has been suspended.
 _PATIENCE = 5
-_WRITES = ("BEGIN", "INSERT", "UPDATE", "DELETE")
+_WRITES = ("BEGIN", "INSERT", "UPDATE", "DELETE", "ANALYZE")
 
 
 class _Turnstile:

@@ -48,20 +48,18 @@ def among_workers(
     yield from map(work, pieces)
 
 
-def help_with(name: str) -> int:
-    """Returns how many pieces it did. One that fails is left for its owner, who can report the error."""
-    done = 0
+def help_with(name: str) -> None:
+    """A piece that fails is handed back to its owner, who can report the error."""
+    redis = _redis()
     with suppress(RedisError):
-        while _redis().exists(f"{name}:open") and (taken := _redis().blpop([f"{name}:pieces"], 1)):
+        while redis.exists(f"{name}:open") and (taken := redis.blpop([f"{name}:pieces"], 1)):
             number, work, piece = pickle.loads(taken[1])
             try:
                 answer = pickle.dumps((number, [work(piece)]))
             except Exception:
                 log.exception("A shared piece of work failed, and is handed back.")
                 answer = pickle.dumps((number, []))
-            _redis().pipeline().rpush(f"{name}:results", answer).expire(f"{name}:results", _LIFE).execute()
-            done += 1
-    return done
+            redis.pipeline().rpush(f"{name}:results", answer).expire(f"{name}:results", _LIFE).execute()
 
 
 class _Offer:

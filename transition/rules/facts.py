@@ -193,7 +193,7 @@ class Record:
 
     def on(self, kind: Kind, day: date) -> Fact | None:
         if kind in self._live:
-            for fact in reversed(self._live[kind]):
+            for fact in self._live[kind][::-1]:
                 if fact.on <= day:
                     return fact
         return None

@@ -65,7 +65,7 @@ def why_outside(record: Record, phase: Phase, point: Standing, day: date) -> str
 
 def decision_on(record: Record, kind: Kind, migrated_on: date, day: date, regime: Regime) -> Fact | None:
     """A decision that was made before the twelve months ended does not count, then or later (para 182)."""
-    for fact in reversed(record.of(kind)):
+    for fact in record.of(kind)[::-1]:
         if fact.on <= day and not regime.is_protected(migrated_on, fact.assessed_on or fact.on):
             return fact
     return None

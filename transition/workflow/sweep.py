@@ -13,6 +13,7 @@ from customers.actors import Actor
 from customers.common._crew import share_out
 from customers.common.bulk import batches
 from customers.common.planner import refresh_statistics
+from customers.models import Site
 from transition.models import Case, Flag, Heartbeat, Policy
 from transition.rules.outcome import LIMIT_KVA
 from transition.rules.states import CONCLUDED, MIGRATED, UNASSESSED, State
@@ -24,6 +25,7 @@ from transition.workflow.door import BATCH, site_of
 from transition.workflow.dossier import Dossier, Run
 from transition.workflow.feeds import deliveries, inbox
 from transition.workflow.intake import held_messages
+from transition.workflow.intake._arrivals import remove_abandoned
 from transition.workflow.intake.messages import release_held
 from transition.workflow.office import digests, erasure
 from transition.workflow.record import catching_up, figures
@@ -49,6 +51,7 @@ def sweep(actor: Actor = SWEEP) -> Counter[str]:
     for mpans in batches(held_messages.ready(actor.today), BATCH):
         done["held messages taken"] += _release(mpans, run, failed)
     done["held messages dropped"] = deliveries.tidy(actor)
+    remove_abandoned()
     refresh_statistics()
     for name, cases, step in _work(actor.today):
         done[name] += _do(cases, step, run, failed)
@@ -97,10 +100,11 @@ def _work(today: date) -> Iterator[tuple[str, QuerySet[Case], Step]]:
     silent = awaiting.filter(~Q(pk__in=in_doubt) | Q(figures_on=None), reply_by__lt=today)
     yield "MICs determined", silent, agreeing.lapse
     yield "reminders queued", awaiting.filter(remind_on__lte=today, reply_by__gte=today), reminders.remind
-    settled = Q(point__site__points__case__state=State.MIC_SETTLED) | Q(
-        point__site__points__case__state__in=CONCLUDED, point__site__points__case__mic_in_effect__isnull=False
+    # Only a site with a reference can be shared, and few have one.
+    settled = Q(points__case__state=State.MIC_SETTLED) | Q(
+        points__case__state__in=CONCLUDED, points__case__mic_in_effect__isnull=False
     )
-    late = cases.filter(settled, state=State.ASSESSMENT_DUE)
+    late = cases.filter(state=State.ASSESSMENT_DUE, point__site__in=Site.objects.filter(settled).exclude(reference=""))
     yield "points joined their site's MIC", late, outcomes.join_site
     yield "sites' figures worked out", cases.filter(state__in=MIGRATED, figures_on=None), _refresh
     old = cases.filter(state__in=UNASSESSED, figures_on__lte=today - FORECAST_LIFE)

@@ -6,7 +6,7 @@ from datetime import date
 from customers import register
 from customers.common._rows import Among, read_values
 from customers.common.bulk import batches
-from customers.files.records import Record, read_unless_known
+from customers.files.records import Record, Unread, read_unless_known
 from customers.files.source import Source
 from customers.imports import Import
 from customers.models import Distributor, MeteringPoint, Role, Site
@@ -21,14 +21,16 @@ def read_news(source: Source, job: Import) -> tuple[list[Record], set[str]]:
     ours = [pk for pk in Distributor.objects.values_list("pk", flat=True) if job.actor.holds(Role.OFFICER, pk)]
     cases = Case.objects.filter(distributor__in=ours, row_digest__isnull=False)
     held = {row[0]: row[1:] for row in read_values(cases, "row_digest", "pk", "point__site")}
-    records, known = read_unless_known(source, register.COLUMNS, job.findings, held)
-    if not known:
+    rows = read_unless_known(source, register.COLUMNS, job.findings, held)
+    records = [row for row in rows if isinstance(row, Record)]
+    if not (known := {row.digest for row in rows if isinstance(row, Unread)}):
         return records, set()
     # A fact that has come into force may make an old row say something new.
     stirred = set(Case.objects.filter(changes_on__lte=job.actor.today).values_list("point__site", flat=True))
-    stirred |= {held[digest][1] for digest in held.keys() - {digest for digest, _ in known}} | _sites_named(records)
-    records += filter(None, (read() for digest, read in known if held[digest][1] in stirred))
-    return records, {held[digest][0] for digest, _ in known if held[digest][1] not in stirred}
+    stirred |= {held[digest][1] for digest in held.keys() - known} | _sites_named(records)
+    wanted = (row for row in rows if isinstance(row, Record) or held[row.digest][1] in stirred)
+    records = list(filter(None, (row if isinstance(row, Record) else row.read() for row in wanted)))
+    return records, {held[digest][0] for digest in known if held[digest][1] not in stirred}
 
 
 def digests_to_keep(rows: Iterable[Row], today: date) -> dict[str, int]:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 from datetime import date, timedelta
 
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q
 
 from customers.common.bulk import save_all
 from customers.messages.message import Message
@@ -28,7 +28,7 @@ def hold_until(message: Message, on: date, today: date) -> None:
 
 def ready(today: date) -> list[str]:
     """The points that have a message which need wait no longer."""
-    appeared = Q(not_before=None, mpan__in=MeteringPoint.objects.values("pk"))
+    appeared = Q(_is_registered(), not_before=None)
     return sorted(set(HeldMessage.objects.filter(appeared | Q(not_before__lte=today)).values_list("mpan", flat=True)))
 
 
@@ -41,8 +41,12 @@ def take_out(mpans: Collection[str], today: date) -> list[Message]:
 
 
 def drop_expired(today: date) -> int:
-    unknown = HeldMessage.objects.exclude(mpan__in=MeteringPoint.objects.values("pk"))
+    unknown = HeldMessage.objects.exclude(_is_registered())
     return unknown.filter(held_on__lt=today - HELD_FOR).delete()[0]
+
+
+def _is_registered() -> Exists:
+    return Exists(MeteringPoint.objects.filter(pk=OuterRef("mpan")))
 
 
 def _is_of_an_export_point(message: Message) -> bool:

@@ -12,6 +12,7 @@ from customers.readings.staging import scratch_file
 from transition.models import Case
 from transition.workflow.door import open_sites
 from transition.workflow.dossier import Run
+from transition.workflow.intake import _arrivals as arrivals
 from transition.workflow.intake import register_checks
 from transition.workflow.intake._register_drafts import Drafts, add_suppliers, suppliers_in
 from transition.workflow.intake._register_repeats import read_news
@@ -31,13 +32,15 @@ def import_register(source: Source, job: Import) -> None:
     good = register_checks.good_rows(records, set(Distributor.objects.values_list("pk", flat=True)), job)
     with scratch_file() as file:
         drafts = Drafts(good, job, file, _MOST_FORECAST)
-        with job.all_or_nothing(), job.recording(Upload.Kind.REGISTER, source):
-            distributors = _lock_distributors()
-            _take(drafts.check(), distributors, job, drafts.run, drafts.refresh)
-            drafts.save()
-            job.distributors.update(mpan[:2] for mpan in repeated)
-            job.counts.update(+Counter({"points as they were": len(repeated)}))
-            job.findings.progress(_SAVING, 1)
+        with arrivals.hiding(drafts.is_worth_hiding) as hiding:
+            drafts.make(hiding)
+            with job.all_or_nothing(), job.recording(Upload.Kind.REGISTER, source):
+                distributors = _lock_distributors()
+                _take(drafts.check(), distributors, job, drafts.run, drafts.refresh)
+                drafts.save()
+                job.distributors.update(mpan[:2] for mpan in repeated)
+                job.counts.update(+Counter({"points as they were": len(repeated)}))
+                job.findings.progress(_SAVING, 1)
 
 
 def take_register(records: Iterable[Record], job: Import) -> None:
@@ -55,6 +58,7 @@ def _lock_distributors() -> dict[str, Distributor]:
 def _take(good: list[Record], distributors: dict[str, Distributor], job: Import, run: Run, refresh: bool) -> None:
     """Under their sites' locks, which lets points move between them."""
     job.findings.progress(_SAVING, 0)
+    arrivals.make_way(*({r.values[name] for r in good if name in r.values} for name in ("mpan", "reference")))
     sites, today = Sites(good, job.actor.today), job.actor.today
     good = register_checks.with_one_mic_each(sites.place(good, job), job)
     job.stop_if_bad()

@@ -1,0 +1,174 @@
+"""Summaries give what a plain recalculation from every reading gives."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+from decimal import Decimal
+from random import Random
+
+import numpy as np
+import pytest
+
+from customers.actors import COMMAND_LINE
+from customers.common.words import UK
+from customers.models import ReadingBlock, Site
+from customers.readings import _stretches, codec, store
+from customers.readings.series import MISSING, Series
+from customers.readings.slots import day_of, first_slot, month_slots, months_between, slot_after
+from tests.support.world import MIGRATED
+from transition.demo import messages
+from transition.models import Case, SetAside
+from transition.rules._stretch_evidence import cuts_for, weigh_stretches
+from transition.rules.evidence import PointReadings, weigh
+from transition.workflow.door import mark, read_sites
+from transition.workflow.dossier import Run
+from transition.workflow.intake._stored_readings import summarise_old_months
+from transition.workflow.intake.migration_dates import correct_migration
+from transition.workflow.record import figures
+
+FIGURES = ("peak_kva", "peak_at", "coverage", "outcome", "mic_kva", "review_reasons", "last_reading_on", "annual_kwh")
+#: 34,500 Wh is exactly 69 kVA, and so is 32,775 Wh at a power factor of 0.95. So few values make many ties.
+ACTIVE = [MISSING, 0, 9000, 32775, 32776, 34500, 34501, 38000, 40000, 90000]
+REACTIVE = [MISSING, 0, 1, 20000]
+
+
+def invented(random, start, length):
+    series = Series.empty(start, start + length)
+    for channel, choices in enumerate((ACTIVE, REACTIVE, REACTIVE)):
+        series.values[channel] = random.choice(choices[:3])
+        for _ in range(random.choice([0, 0, 1, 2, 5])):
+            series.values[channel, random.randrange(length)] = random.choice(choices)
+    share = random.choice([0, 0, 0.5, 1])
+    series.estimated[:] = np.random.default_rng(random.getrandbits(32)).random(series.values.shape) < share
+    series.estimated &= series.values != MISSING
+    return series
+
+
+def up_to_two(evidence):
+    return replace(evidence, half_hours_over=min(evidence.half_hours_over, 2))
+
+
+def test_stretches_give_the_evidence_that_the_readings_do():
+    seen = set()
+    for seed in range(1500):
+        random = Random(seed)
+        first = date(2026, 9, 20) + timedelta(random.randrange(20))
+        last, today = first + timedelta(random.randrange(45)), first + timedelta(random.randrange(-2, 60))
+        whole = Series.empty(month_slots(date(2026, 9, 1))[0], month_slots(date(2026, 12, 1))[1])
+        for _ in range(random.randrange(5)):
+            whole.paste(invented(random, first_slot(first) + random.randrange(-200, 2400), random.randrange(1, 900)))
+        withdrawn = set(np.flatnonzero(whole.active > 30000)[::2] + whole.start) if seed % 3 == 0 else set()
+        cuts, stretches = (*cuts_for(first, last), first_slot(today)), []
+        for month in months_between(whole.start, whole.stop):
+            start, stop = month_slots(month)
+            split = random.randrange(start + 1, stop)
+            parts = [
+                _stretches.stretches_of(month, whole.between(*s), withdrawn, cuts)
+                for s in ((start, split), (split, stop))
+            ]
+            stretches += _stretches.from_bytes(_stretches.as_bytes(_stretches.extended(*parts, cuts)))
+        factor = Decimal(random.choice(["0.95", "0.8", "1"]))
+        plain = weigh(
+            [PointReadings(first, last, whole.between(first_slot(first), whole.stop), withdrawn)], today, factor
+        )
+        assert weigh_stretches(first, last, stretches, today, factor) == up_to_two(plain), seed
+        seen |= {name for name, value in vars(plain).items() if value} | {plain.peak and plain.peak.assumed}
+    assert seen == {*vars(plain), None, True, False}
+
+
+def test_a_stretch_that_runs_across_the_migration_is_not_used():
+    series = Series.empty(first_slot(date(2026, 9, 1)), slot_after(date(2026, 9, 30)))
+    series.values[0] = 1
+    stretches = _stretches.stretches_of(date(2026, 9, 1), series, (), ())
+    for first, last, today in ((10, 30, 30), (1, 20, 30), (1, 30, 15)):
+        days = date(2026, 9, first), date(2026, 9, last), stretches, date(2026, 9, today) + timedelta(today == 30)
+        assert weigh_stretches(*days, Decimal(1)) is None
+
+
+def stored(points):
+    return list(Case.objects.filter(pk__in=points).order_by("pk").values_list(*FIGURES))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_run_of_new_revised_and_set_aside_readings_gives_the_plain_result(world, seed):
+    random, shared = Random(seed), seed % 4 == 3
+    migrated = world.today - timedelta(random.choice([60, 385]))
+    points = [world.add(migration_date=migrated, site_reference="Mill") for _ in range(1 + shared)]
+    site, span = Site.objects.get(), (first_slot(migrated - timedelta(40)), first_slot(world.today))
+    truth = {point: Series.empty(*span) for point in points}
+    following, quick = first_slot(world.today - timedelta(random.choice([24, 62]))), 0
+    for step in range(14):
+        point, roll = random.choice(points), random.random()
+        if roll < 0.85:
+            start = following if roll < 0.55 else random.choice([following - 300, first_slot(migrated) - 60])
+            series = invented(random, start, 48 if roll < 0.55 else min(random.choice([30, 200, 500]), span[1] - start))
+            following += 48 * (roll < 0.55)
+            world.store(point, series)
+            truth[point] = truth[point].revised_by(series)
+        elif roll < 0.93 and step > 7 and (peak_at := world.case(point).peak_at):
+            SetAside.objects.get_or_create(point_id=point, site=site, slot=int(peak_at.timestamp()) // 1800)
+            mark(Case.objects.all(), figures_on=None)
+        elif step > 9 and not shared:
+            migrated += timedelta(1)
+            correct_migration(point, world.supervisor, migrated, "It was a day later.")
+        world.sweep()
+        (dossier,) = read_sites([site], Run(COMMAND_LINE)).dossiers
+        found, plain = figures.quickly(dossier), figures.of(dossier)
+        quick += not found.readings
+        assert up_to_two(found.evidence) == up_to_two(plain.evidence)
+        assert replace(found, evidence=None, readings={}) == replace(plain, evidence=None, readings={})
+    assert quick == 0 if shared else quick > 0
+    for point, blocks in store.blocks_of(points).items():
+        assert store.series_from(blocks, *span).same_as(truth[point])
+    for block in ReadingBlock.objects.all():
+        held = codec.unpack(block.data, first_slot(block.month))
+        counts = held.half_hours, held.actual_half_hours, held.wh, max(held.active.max(), 0)
+        assert (block.half_hours, block.actual_half_hours, block.wh, block.peak_wh) == counts
+    results = []
+    for change in ({}, {"summary": None}):
+        ReadingBlock.objects.update(**change)
+        mark(Case.objects.all(), figures_on=None)
+        world.sweep()
+        results.append(stored(points))
+    assert results[0] == results[1]
+
+
+@pytest.fixture
+def unpacked(monkeypatch):
+    """The first day of each run of readings that is unpacked."""
+    days, series = [], codec.Series
+    monkeypatch.setattr(codec, "Series", lambda start, *arrays: days.append(day_of(start)) or series(start, *arrays))
+    return days
+
+
+def test_a_new_day_unpacks_nothing_and_the_last_of_its_month_packs_it_whole(world, unpacked):
+    point = world.add(migration_date=date(2026, 1, 10))
+    world.readings(point, 60, date(2026, 1, 1), days=331)
+    world.sweep()
+    unpacked.clear()
+    for day in (28, 29):
+        world.readings(point, 57 + day, date(2026, 11, day), days=1)
+        world.sweep()
+    assert (unpacked, world.case(point).peak_kva, world.case(point).last_reading_on) == ([], 86, date(2026, 11, 29))
+    november = ReadingBlock.objects.filter(month=date(2026, 11, 1)).values_list("data", flat=True)
+    assert bytes(november.get())[0] == 2
+    world.readings(point, 20, date(2026, 11, 30), days=1)
+    assert bytes(november.get())[0] == 1
+    assert codec.unpack(november.get(), 0).half_hours == 30 * 48
+
+
+def test_messages_keep_summaries_too(world, unpacked):
+    point = world.add(60)
+    world.messages(messages.readings(point, MIGRATED + timedelta(3), [45] * 48))
+    unpacked.clear()
+    world.sweep()
+    case = world.case(point)
+    assert (unpacked, case.peak_kva, case.peak_at.astimezone(UK).date()) == ([], 90, MIGRATED + timedelta(3))
+
+
+def test_an_upgrade_gives_old_months_the_summaries_that_an_import_would(world):
+    world.half_hours(world.add(85), MIGRATED, 30, estimated=True)
+    summaries = ReadingBlock.objects.order_by("month").values_list("summary", flat=True)
+    imported = list(map(bytes, summaries.all()))
+    ReadingBlock.objects.update(summary=None)
+    summarise_old_months()
+    assert list(map(bytes, summaries.all())) == imported
