@@ -2,6 +2,7 @@
 
 import re
 import time
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 from itertools import count
@@ -39,7 +40,7 @@ def main() -> None:
                 _watch(f"SQLite: {what}", part4, command, officer)
 
 
-def _watch(what: str, part4: Installed, command: list[object], officer: Visitor) -> None:
+def _watch(what: str, part4: Installed, command: Sequence[object], officer: Visitor) -> None:
     """A save is timed from opening its form to seeing the case again."""
     pages, saves, totals = [], [], [_total(officer)]
     with ThreadPoolExecutor(1) as thread:

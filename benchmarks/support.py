@@ -24,11 +24,11 @@ def databases() -> list[str]:
 
 
 @contextmanager
-def scratch_postgres(server: str) -> Iterator[str]:
+def scratch_postgres(server: str, copy_of: str = "") -> Iterator[str]:
     """The address of a new database, which is dropped afterwards."""
     name = f"part4_scratch_{uuid.uuid4().hex[:12]}"
     with psycopg.connect(server, autocommit=True) as admin:
-        admin.execute(f"CREATE DATABASE {name}")
+        admin.execute(f"CREATE DATABASE {name} TEMPLATE {urlsplit(copy_of).path[1:] or 'template1'}")
         try:
             yield urlsplit(server)._replace(path=f"/{name}").geturl()
         finally:

@@ -65,10 +65,13 @@ def joined(parts: Sequence[Stretch]) -> Stretch:
 
 
 def extended(held: Sequence[Stretch], later: Sequence[Stretch], cuts: Sequence[int]) -> list[Stretch]:
-    """A month's stretches, once later readings have been added."""
-    if not (held and later) or any(held[-1].stop <= cut <= later[0].start for cut in cuts):
-        return [*held, *later]
-    return [*held[:-1], joined([held[-1], later[0]]), *later[1:]]
+    """A month's stretches, once later readings have been added. Those with no cut between them are joined."""
+    runs: list[list[Stretch]] = []
+    for each in (*held, *later):
+        if not runs or any(runs[-1][-1].stop <= cut <= each.start for cut in cuts):
+            runs.append([])
+        runs[-1].append(each)
+    return list(map(joined, runs))
 
 
 def as_bytes(stretches: Sequence[Stretch]) -> bytes:

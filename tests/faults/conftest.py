@@ -11,26 +11,40 @@ import redis
 
 from benchmarks.support import scratch_postgres
 from tests.support.files import ROOT, mpan, write_rows
-from tests.support.install import wait_until
+from tests.support.install import Install, wait_until
 from tests.support.mail import free_port
 
 CELERY = [sys.executable, "-m", "celery", "-A", "transition.project"]
 
 
+def server():
+    return os.environ.get("PART4_TEST_POSTGRES") or pytest.skip(
+        "PART4_TEST_POSTGRES does not name a PostgreSQL server."
+    )
+
+
 @pytest.fixture
 def postgres():
-    if not os.environ.get("PART4_TEST_POSTGRES"):
-        pytest.skip("PART4_TEST_POSTGRES does not name a PostgreSQL server.")
-    with scratch_postgres(os.environ["PART4_TEST_POSTGRES"]) as address:
+    with scratch_postgres(server()) as address:
+        yield address
+
+
+@pytest.fixture(scope="session")
+def empty_tables(tmp_path_factory):
+    """Making them takes far longer than copying them."""
+    with scratch_postgres(server()) as address:
+        install = Install(tmp_path_factory.mktemp("tables"))
+        install.env["DATABASE_URL"] = address
+        install.run("migrate")
         yield address
 
 
 @pytest.fixture
-def services(postgres, install, smtp):
+def services(empty_tables, install, smtp):
     if not shutil.which("redis-server"):
         pytest.skip("redis-server is not installed.")
-    with psycopg.connect(postgres, autocommit=True) as database:
-        yield Services(install, postgres, database, smtp)
+    with scratch_postgres(server(), empty_tables) as address, psycopg.connect(address, autocommit=True) as database:
+        yield Services(install, address, database, smtp)
 
 
 class Services:

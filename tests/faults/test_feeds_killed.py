@@ -24,14 +24,13 @@ django.setup()
 from transition.project.cli import main
 from transition.workflow.intake import messages
 
-def stall(known, store=messages.store_messages):
-    changed = store(known)
+def stall(known, *more, take=messages._take):
+    take(known, *more)
     if {mpan(2)!r} in known:
         print("stalled", flush=True)
         time.sleep(3600)
-    return changed
 
-messages.store_messages = stall
+messages._take = stall
 main()
 """
 #: The real command, as on a machine that cannot see the others' lock.

@@ -3,6 +3,7 @@
 import sqlite3
 import sys
 from contextlib import closing
+from zipfile import ZipFile
 
 import pytest
 from django.apps import apps
@@ -64,6 +65,9 @@ def test_others_work_meanwhile_and_may_add_its_points_and_sites(install, paused)
     assert install.run("sweep").stdout == "Nothing was due.\n"
     assert list(install.cases()) == [mpan(9000)]
     assert mpan(1) not in install.run("export_tariffs").stdout
+    install.run("backup", "during.zip")
+    with ZipFile(install.folder / "during.zip") as backup:
+        assert not any(mpan(1).encode() in backup.read(name) for name in backup.namelist())
     take(install, {"mpan": mpan(5), "supplier": "EXBB"}, {"mpan": mpan(9001), "site_reference": "Mill"})
     assert len(install.cases()) == 3
     (install.folder / "go").touch()

@@ -1,10 +1,11 @@
 """The list of cases, its export, and the filters that a person has saved."""
 
 from contextlib import suppress
+from typing import Any
 from urllib.parse import urlencode
 
 from django.contrib import messages
-from django.core.paginator import Paginator
+from django.core.paginator import Page, Paginator
 from django.http import HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
@@ -40,13 +41,14 @@ def case_list(request: StaffRequest) -> HttpResponse:
     if "find" in request.GET:
         return _find(request, request.GET["find"].strip())
     chosen = Selection(request.GET, request.actor)
-    page = Paginator(chosen.cases.values_list("pk", flat=True), 50).get_page(request.GET.get("page"))
+    page: Page[Any] = Paginator(chosen.cases.values_list("pk", flat=True), 50).get_page(request.GET.get("page"))
+    page.object_list = _with_points(list(page))
     saved, query = list(request.user.saved_lists.all()), query_of(request.GET)
     context = {
         "form": chosen.form,
         "narrowed_to": chosen.narrowed_to,
         "page": page,
-        "rows": [(case, next_date_means(case.state)) for case in _with_points(list(page))],
+        "rows": [(case, next_date_means(case.state)) for case in page],
         "query": query,
         "filters": QueryDict(query).dict().items(),
         "queues": [*QUEUES.items(), *((held.name, held.query) for held in saved)],

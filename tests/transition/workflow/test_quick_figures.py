@@ -29,6 +29,14 @@ FIGURES = ("peak_kva", "peak_at", "coverage", "outcome", "mic_kva", "review_reas
 #: 34,500 Wh is exactly 69 kVA, and so is 32,775 Wh at a power factor of 0.95. So few values make many ties.
 ACTIVE = [MISSING, 0, 9000, 32775, 32776, 34500, 34501, 38000, 40000, 90000]
 REACTIVE = [MISSING, 0, 1, 20000]
+FORMAT_2 = bytes.fromhex(
+    "020000160000000128b52ffd243045000010000001009b000b7416850202001f0000000128b52ffd24188d0000580800"
+    "040100800000800000010007d00210140228"
+)
+SUMMARY = bytes.fromhex(
+    "3bf90a00660000006800000066000000010000000000070000000000000000000000000000003a000000000000006600"
+    "000003ffffffffffffffffffffffffffffffff0000000000ffffffffffffffff"
+)
 
 
 def invented(random, start, length):
@@ -154,6 +162,26 @@ def test_a_new_day_unpacks_nothing_and_the_last_of_its_month_packs_it_whole(worl
     world.readings(point, 20, date(2026, 11, 30), days=1)
     assert bytes(november.get())[0] == 1
     assert codec.unpack(november.get(), 0).half_hours == 30 * 48
+
+
+def test_in_summer_yesterdays_last_hour_does_not_count_until_tomorrow(world, unpacked):
+    world.go_to(date(2026, 7, 10))
+    point = world.add(migration_date=date(2026, 7, 9))
+    for day in (9, 10, 11):
+        world.go_to(date(2026, 7, day + 1))
+        series = Series.empty(start := first_slot(date(2026, 7, day)) + 2, start + 48)
+        series.values[0] = 1000
+        world.store(point, series)
+        world.sweep()
+        assert world.case(point).coverage == (48 * (day - 8) - 2) / (48 * (day - 8))
+    assert (unpacked, len(_stretches.from_bytes(ReadingBlock.objects.get().summary))) == ([], 2)
+
+
+def test_stored_bytes_keep_their_meaning():
+    part = Series(102, np.array([[7, MISSING], [3, 0], [MISSING, MISSING]], np.int32), np.eye(3, 2, dtype=bool))
+    found = codec.unpack(FORMAT_2, 100)
+    assert found.same_as(Series.empty(100, 104).revised_by(part))
+    assert _stretches.from_bytes(SUMMARY) == _stretches.stretches_of(date(1970, 1, 1), part, [102], ())
 
 
 def test_messages_keep_summaries_too(world, unpacked):

@@ -23,8 +23,8 @@ from notifications import outbox
 from transition.project.backup import FORMAT, MANIFEST
 from transition.project.deadlines import allow_idling
 
-#: Sessions and unsaved uploads are passing things.
-_LEFT_OUT = {"sessions.session", "transition.job"}
+#: Sessions and unsaved uploads are passing things. Managers leave out the points of a register that is arriving.
+_LEFT_OUT = {"sessions.session", "transition.job", "customers.arriving"}
 
 
 def take_backup(path: Path) -> dict[str, Any]:
@@ -81,7 +81,7 @@ def _fill(archive: ZipFile) -> dict[str, Any]:
         manifest["sha256"][name] = digest.hexdigest()
 
     for model in apps.get_models(include_auto_created=True):
-        meta, rows = model._meta, model._base_manager.order_by("pk")
+        meta, rows = model._meta, model._default_manager.order_by("pk")
         if meta.label_lower in _LEFT_OUT:
             continue
         columns = [field.attname for field in meta.concrete_fields]

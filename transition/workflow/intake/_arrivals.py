@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
 from django.db import connection, transaction
-from filelock import FileLock, Timeout
+from filelock import FileLock
 
 from customers.common._rows import make, read_among
 from customers.common._writes import Write, adding, deleting, store
@@ -25,7 +25,7 @@ def hiding(wanted: bool) -> Iterator[bool]:
     with ExitStack() as stack:
         is_ours = False
         if wanted and connection.vendor == "sqlite" and not connection.in_atomic_block:
-            with suppress(Timeout):
+            with suppress(OSError):
                 stack.enter_context(FileLock(f"{connection.settings_dict['NAME']}.arriving", timeout=0))
                 is_ours = True
                 _remove_all()

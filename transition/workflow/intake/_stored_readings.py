@@ -4,12 +4,14 @@ from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from django.db import transaction
+from django.utils import timezone
 
 from customers.common._rows import Among, read_among
 from customers.common.bulk import batches
 from customers.models import ReadingBlock
 from customers.readings._merges import Cuts, Fields
 from customers.readings._summaries import summarise_months
+from customers.readings.slots import first_slot, slot_after
 from transition.models import Case
 from transition.rules._stretch_evidence import cuts_for
 from transition.workflow._drafts import Turns, overtaken
@@ -25,7 +27,9 @@ class Whereabouts(NamedTuple):
     @classmethod
     def of(cls, mpans: Collection[str]) -> "Whereabouts":
         rows = list(read_among(Case, "pk", mpans, ("pk", "point__site", "migrated_on", "protected_until")))
-        return cls({row[0]: row[1] for row in rows}, {row[0]: cuts_for(*row[2:]) for row in rows})
+        # Coverage counts up to yesterday, and in summer a UTC day's last hour is on the next day by the clock.
+        today = first_slot(timezone.localdate()), slot_after(timezone.localdate())
+        return cls({row[0]: row[1] for row in rows}, {row[0]: (*cuts_for(*row[2:]), *today) for row in rows})
 
 
 class Merged(NamedTuple):
