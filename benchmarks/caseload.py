@@ -25,10 +25,10 @@ with connection.cursor() as cursor:
 """
 
 
-def fill(part4: Installed, folder: Path, points: int, migrated_on: date, days: int) -> None:
-    """Each point holds this many days, up to the day before yesterday. About half are over 69 kVA."""
+def fill(part4: Installed, folder: Path, points: int, migrated_on: date, days: int, until: date = YESTERDAY) -> None:
+    """Each point holds this many days, which end before `until`. About half are over 69 kVA."""
     part4.says("import_register", files.register(folder / "register.csv", points, migrated_on))
-    part4.says("import_readings", _readings(folder / "held.csv", _SHAPES, YESTERDAY - timedelta(days), days))
+    part4.says("import_readings", _readings(folder / "held.csv", _SHAPES, until - timedelta(days), days))
     part4.shell(f"{_COPY}\nfrom transition.models import Case; Case.objects.update(figures_on=None)")
     part4.analyse()
 
@@ -41,8 +41,8 @@ def add_officer(part4: Installed) -> None:
     )
 
 
-def new_day(folder: Path, points: int) -> Path:
-    return _readings(folder / "day.csv", points, YESTERDAY, 1)
+def new_day(folder: Path, points: int, on: date = YESTERDAY) -> Path:
+    return _readings(folder / "day.csv", points, on, 1)
 
 
 def _readings(path: Path, points: int, first: date, days: int) -> Path:
