@@ -2,7 +2,7 @@
 
 import csv
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import timedelta
 from pathlib import Path
 from statistics import median
@@ -27,6 +27,8 @@ AIMS = {
     "a filtered list": 2,
     "a sweep with nothing due": 1,
 }
+#: On a shared machine, more rounds steady the ratios. The copies take turns, and the best of each counts.
+_ROUNDS = int(os.environ.get("PART4_BENCH_ROUNDS", 1))
 _PAGES = {"the dashboard": "/", "a filtered list": "/cases/?state=assessment_due&supplier=EXAA"}
 _COMPARED = ("mpan", "state", "peak_kva", "peak_at", "coverage", "outcome", "mic_kva", "proposed_tariff")
 
@@ -52,7 +54,8 @@ def main() -> None:
 
 
 def _compare(part: Part, old: Copy, database: str, folder: Path, points: int) -> None:
-    before, now = (part(copy, database, folder, points) for copy in (old, TREE))
+    rounds = [[part(copy, database, folder, points) for copy in (old, TREE)] for _ in range(_ROUNDS)]
+    before, now = map(_best, zip(*rounds, strict=True))
     tenth = part(TREE, database, folder, points // 10)
     for work, cost in now.costs.items():
         what = f"{database}: {work}, {points:,} points"
@@ -69,6 +72,10 @@ def _compare(part: Part, old: Copy, database: str, folder: Path, points: int) ->
     if part is daily:
         longer = daily(TREE, database, folder, points, years=2).costs["one new day"].seconds
         report(f"{database}: one new day, two years against one", longer / now.costs["one new day"].seconds, "times", 1)
+
+
+def _best(results: Sequence[Result]) -> Result:
+    return Result({work: min(each.costs[work] for each in results) for work in results[0].costs}, results[0].cases)
 
 
 def daily(copy: Copy, database: str, folder: Path, points: int, years: int = 1) -> Result:

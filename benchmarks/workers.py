@@ -32,7 +32,8 @@ if path := {path!r}:
     Job.objects.filter(pk=job.pk).update(for_real=True)
 began, swept = time.perf_counter(), Heartbeat.last(Heartbeat.SWEEP)
 app.send_task("transition.tasks.run_jobs" if path else "transition.tasks.sweep")
-while Job.objects.filter(status__in=["waiting", "running"]).exists() if path else Heartbeat.last(Heartbeat.SWEEP) == swept:
+unfinished = Job.objects.filter(status__in=["waiting", "running"])
+while unfinished.exists() if path else Heartbeat.last(Heartbeat.SWEEP) == swept:
     time.sleep(0.1)
 print(time.perf_counter() - began)
 assert not (Job.objects.exclude(status="done") if path else Case.objects.filter(figures_on=None)).exists()
