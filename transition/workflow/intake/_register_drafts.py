@@ -21,7 +21,7 @@ from transition.workflow.door import BATCH
 from transition.workflow.dossier import Dossier, Run
 from transition.workflow.intake import _arrivals as arrivals
 from transition.workflow.intake._register_placing import SiteRows, by_site, has_been_added, new_points
-from transition.workflow.intake._register_repeats import digests_to_keep
+from transition.workflow.intake._register_repeats import digests_to_keep, sites_named
 from transition.workflow.intake._register_site import Taken, row_of, take_rows
 
 #: So few new sites can be stored in one transaction without keeping anyone waiting.
@@ -67,7 +67,9 @@ class Drafts:
         is_unsettled, drafted, self._drafted = _settings() != self._settings, self._drafted, []
         hidden = sum(len(site.new_mpans) for each in drafted if each.place is None for site in self._of(each))
         is_all_there = hidden == arrivals.hidden_count()
-        for each, is_lost in zip(drafted, overtaken_in([each.turns for each in drafted]), strict=True):
+        # The other rows' sites are locked in the same pass, in order, or a sweep could deadlock with this.
+        *lost, _ = overtaken_in([*(each.turns for each in drafted), dict.fromkeys(sites_named(self._left), -1)])
+        for each, is_lost in zip(drafted, lost, strict=True):
             if each.place is not None:
                 is_lost = is_lost or has_been_added(self._of(each))
             elif not is_all_there:

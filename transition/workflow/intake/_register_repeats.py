@@ -27,7 +27,7 @@ def read_news(source: Source, job: Import) -> tuple[list[Record], set[str]]:
         return records, set()
     # A fact that has come into force may make an old row say something new.
     stirred = set(Case.objects.filter(changes_on__lte=job.actor.today).values_list("point__site", flat=True))
-    stirred |= {held[digest][1] for digest in held.keys() - known} | _sites_named(records)
+    stirred |= {held[digest][1] for digest in held.keys() - known} | sites_named(records)
     wanted = (row for row in rows if isinstance(row, Record) or held[row.digest][1] in stirred)
     records = list(filter(None, (row if isinstance(row, Record) else row.read() for row in wanted)))
     return records, {held[digest][0] for digest in known if held[digest][1] not in stirred}
@@ -44,7 +44,7 @@ def digests_to_keep(rows: Iterable[Row], today: date) -> dict[str, int]:
     return found
 
 
-def _sites_named(records: list[Record]) -> set[int]:
+def sites_named(records: list[Record]) -> set[int]:
     found: set[int] = set()
     for some in batches(records, _BATCH):
         mpans, references = ({r.values[name] for r in some if name in r.values} for name in ("mpan", "reference"))

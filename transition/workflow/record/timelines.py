@@ -40,6 +40,7 @@ def propose(dossier: Dossier, case: Case) -> None:
 
 
 def make_way(desk: Desk) -> None:
+    """As `replaced_rows`, but it deletes them now."""
     _writes.store(replaced_rows(desk))
 
 
