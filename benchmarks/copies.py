@@ -1,5 +1,6 @@
 """The working tree and release 0.1.0, each driven through its command line."""
 
+import os
 import subprocess
 import sys
 import tarfile
@@ -34,6 +35,8 @@ class Cost(NamedTuple):
 
 
 def measure(command: list[str], env: dict[str, str]) -> Cost:
+    # Otherwise its commit would wait for the disk to take the gigabytes that set it up.
+    os.sync()
     seconds, cpu_seconds, peak = run([sys.executable, "-S", "-c", _MEASURE, *command], env)[1].split()
     return Cost(float(seconds), float(cpu_seconds), int(peak) * (1 if sys.platform == "darwin" else 1024))
 

@@ -4,6 +4,7 @@ import csv
 import os
 from collections.abc import Callable, Sequence
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -54,8 +55,9 @@ def main() -> None:
 
 
 def _compare(part: Part, old: Copy, database: str, folder: Path, points: int) -> None:
-    rounds = [[part(copy, database, folder, points) for copy in (old, TREE)] for _ in range(_ROUNDS)]
-    before, now = map(_best, zip(*rounds, strict=True))
+    plays = [partial(part, old), partial(part, TREE), *([partial(daily, TREE, years=2)] if part is daily else [])]
+    rounds = [[play(database, folder, points) for play in plays] for _ in range(_ROUNDS)]
+    before, now, *two_years = map(_best, zip(*rounds, strict=True))
     tenth = part(TREE, database, folder, points // 10)
     for work, cost in now.costs.items():
         what = f"{database}: {work}, {points:,} points"
@@ -69,8 +71,8 @@ def _compare(part: Part, old: Copy, database: str, folder: Path, points: int) ->
     if now.cases:
         differing = sum(theirs != ours for theirs, ours in zip(before.cases, now.cases, strict=True))
         report(f"{database}: {part.__name__}, cases that differ from {old.name}'s", differing, "", 0)
-    if part is daily:
-        longer = daily(TREE, database, folder, points, years=2).costs["one new day"].seconds
+    if two_years:
+        longer = two_years[0].costs["one new day"].seconds
         report(f"{database}: one new day, two years against one", longer / now.costs["one new day"].seconds, "times", 1)
 
 
