@@ -87,6 +87,12 @@ def draft(sites: Collection[Site], run: Run, work: Callable[[list[Dossier]], T],
         raise
 
 
+def require_lock() -> None:
+    """For work that changes more than the database, which a draft could not take back."""
+    if _refuse_writing in connection.execute_wrappers:
+        raise _NeedsLock
+
+
 def turns_of(ids: Collection[int]) -> Turns:
     """Read these before anything else of the sites."""
     return dict(read_among(Site, "pk", ids, ("pk", "turn")))
@@ -106,16 +112,17 @@ def overtaken_in(drafts: Sequence[Turns]) -> list[bool]:
     return [not lost.isdisjoint(turns) for turns in drafts]
 
 
+def _refuse_writing(execute: Callable[..., Any], sql: str, *args: Any) -> Any:
+    if not sql.startswith("SELECT"):
+        raise _NeedsLock
+    return execute(sql, *args)
+
+
 @contextmanager
 def _only_reading() -> Iterator[None]:
-    def refuse_writing(execute: Callable[..., Any], sql: str, *args: Any) -> Any:
-        if not sql.startswith("SELECT"):
-            raise _NeedsLock
-        return execute(sql, *args)
-
     # Django would otherwise take a refused write to have spoilt any transaction that is open.
     with (
         transaction.atomic() if connection.in_atomic_block else nullcontext(),
-        connection.execute_wrapper(refuse_writing),
+        connection.execute_wrapper(_refuse_writing),
     ):
         yield

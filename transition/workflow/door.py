@@ -11,7 +11,7 @@ from customers.common._rows import Among, read_all
 from customers.common._writes import store
 from customers.common.bulk import batches
 from customers.common.errors import Refusal
-from customers.models import MeteringPoint, Role, Site
+from customers.models import Distributor, MeteringPoint, Role, Site
 from transition.models import Case, Flag, Policy
 from transition.models._reading import cases_on
 from transition.rules.states import MIGRATED
@@ -33,6 +33,11 @@ def lock_sites(ids: Collection[int]) -> list[Site]:
     """
     take_turns(ids)
     return read_all(Site, "pk", ids, "pk")
+
+
+def lock_distributors() -> dict[str, Distributor]:
+    """Before any site, to add or move points, or to change the limits or tariff IDs that new points rest on."""
+    return {each.pk: each for each in Distributor.objects.select_for_update(no_key=True).order_by("pk")}
 
 
 def take_turns(ids: Collection[int]) -> None:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from functools import cache
 from typing import Any, Concatenate, NamedTuple, ParamSpec
 from uuid import UUID
 
@@ -20,6 +21,9 @@ from customers.readings._summaries import stretches_by_point
 from customers.readings.store import Block, blocks_of
 from notifications.models import Message
 from transition.models import Assessment, Case, Event, Flag, Letter, Policy, Reply, SetAside, Statement, TimelineStep
+from transition.pricing.book import RateBook
+from transition.pricing.limits import known_limits
+from transition.rules.bands import Limits
 from transition.rules.facts import Fact, Kind, Record, Said, Source
 from transition.rules.states import MIGRATED, State
 from transition.rules.steps import Step
@@ -41,10 +45,16 @@ class Desk:
         self.changed_sites: list[Site] = []
         self.new_timelines: dict[str, list[Step]] = {}
         self.changed_flags: list[Flag] = []
+        self.book = cache(RateBook)
 
     def add(self, *rows: models.Model) -> None:
         for row in rows:
             self.new_rows[type(row)].append(row)
+
+    @cached_property
+    def limits(self) -> list[Limits]:
+        """Like rates, they are read after the sites, so a change is either seen here or marks the cases later."""
+        return known_limits()
 
     @cached_property
     def blocks(self) -> dict[str, list[Block]]:
@@ -169,7 +179,7 @@ class Dossier:
 
     @cached_property
     def regime(self) -> Regime:
-        return self.policy.regime(self.desk.run.limits)
+        return self.policy.regime(self.desk.limits)
 
     @property
     def letters(self) -> list[Letter]:

@@ -1,11 +1,12 @@
 """Work that is drafted with no lock gives way to whatever happens meanwhile, and is otherwise the same."""
 
 from contextlib import suppress
-from datetime import timedelta
+from datetime import date, timedelta
 from decimal import Decimal
 from random import Random
 
 import pytest
+from django.core.files.storage import default_storage
 from django.db import transaction
 
 from customers import register as columns
@@ -17,17 +18,21 @@ from customers.files.source import Source
 from customers.imports import Import
 from customers.models import Contact, MeteringPoint, ReadingBlock, Site
 from customers.readings.options import Options
-from notifications.models import Message
+from notifications.models import Message, Rendition
 from tests.support.files import mpan, write_rows
 from tests.support.world import MIGRATED
 from transition.demo import messages as invented
 from transition.models import Case, Event, Flag, Policy, Statement, TariffChange, TimelineStep
+from transition.rules.bands import Group, Limits
 from transition.workflow import _drafts
 from transition.workflow.assessing.in_bulk import confirm_clean
 from transition.workflow.charging import billing
+from transition.workflow.charging.rate_settings import set_limits
 from transition.workflow.dossier import Run
 from transition.workflow.intake import _register_drafts, messages, readings, register, supplier_details, taking_back
 from transition.workflow.office import casework
+from transition.workflow.office.distributors import set_up
+from transition.workflow.sweep import sweep
 
 
 @pytest.fixture
@@ -116,6 +121,71 @@ def test_a_register_gives_way_to_a_point_a_contact_or_a_clock_that_changes_meanw
     assert world.update(mpan(51), **row).provisional
 
 
+def test_a_sweep_and_a_confirmation_take_settings_that_change_meanwhile(world, meanwhile):
+    point = world.add(85, migration_date=world.today - timedelta(200))
+    meanwhile(_drafts, "draft", lambda: set_up("22", {"headroom": 50}, world.supervisor))
+    world.sweep()
+    assert world.case(point).mic_kva == 128
+    point = world.due(100)
+    meanwhile(_drafts, "draft", lambda: set_up("22", {"headroom": 20, "notice_days": 2}, world.supervisor))
+    confirm_clean(Case.objects.all(), COMMAND_LINE)
+    case = world.case(point)
+    assert (case.mic_kva, case.next_on) == (120, Policy.objects.get(pk="22").notice_target(case.assessed_on))
+
+
+@pytest.mark.parametrize("by_sweep", [False, True])
+def test_band_limits_that_change_meanwhile_are_those_that_are_billed(world, meanwhile, by_sweep):
+    row = {"migration_date": date(2026, 6, 1), "annual_kwh": 20_000}
+    points, limits = [world.add(**row)], Limits(Group.LV_NO_MIC, date(2026, 4, 1), (30_000, 40_000, 50_000))
+    assert world.case(points[0]).band == 3
+    meanwhile(_drafts if by_sweep else _register_drafts, "draft", lambda: set_limits(limits, "Ofgem", COMMAND_LINE))
+    if by_sweep:
+        Case.objects.update(changes_on=world.today)
+    else:
+        points.append(mpan(50))
+        world.register(*({"mpan": point, "postcode": "ZZ9 9ZZ", **row} for point in points))
+    world.sweep()
+    assert {world.case(point).band for point in points} == {1}
+
+
+@pytest.mark.django_db(transaction=True)
+def test_erasure_is_never_drafted_as_it_changes_files(world):
+    world.told(40)
+    set_up("22", {"retention_months": 6}, COMMAND_LINE)
+    world.go_to(date(2027, 7, 1))
+    assert sweep()["sites' contact details erased"] == 1
+    files = [f"letters/erased/{name}" for name in default_storage.listdir("letters/erased")[1]]
+    assert files == list(Rendition.objects.values_list("pdf", flat=True))
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_large_register_keeps_a_site_whose_reference_another_distributor_uses(world, monkeypatch):
+    monkeypatch.setattr(_register_drafts, "_MOST_AT_ONCE", 10)
+    world.register({"mpan": mpan(1, "23"), "site_reference": "Old"})
+    rows = [{"mpan": mpan(n), "site_reference": f"Site {n}"} for n in range(20)]
+    world.register(*rows, {"mpan": mpan(1, "23"), "site_reference": "Site 5"})
+    assert Case.objects.count() == 21
+
+
+@pytest.mark.django_db(transaction=True)
+def test_the_feed_of_changes_misses_none_of_a_large_registers(world, meanwhile, monkeypatch):
+    held, key, client, seen, place = world.add(), world.key(world.administrator), world.client(world.officer), [], {}
+
+    def poll():
+        page = client.get("/api/v1/changes", place, headers=key).json()
+        seen.extend(page["items"])
+        place["cursor"] = page["cursor"]
+
+    poll()
+    monkeypatch.setattr(_register_drafts, "_MOST_AT_ONCE", 10)
+    meanwhile(
+        _register_drafts.Drafts, "make", lambda: (casework.assign_case(held, world.officer, world.officer.user), poll())
+    )
+    world.register(*({"mpan": mpan(n), "migration_date": MIGRATED} for n in range(100, 120)))
+    poll()
+    assert len(seen) == Event.objects.count() > 40
+
+
 def test_a_row_that_repeats_is_not_read_until_its_site_changes(world, monkeypatch):
     rows = [{"mpan": mpan(n), "site_reference": "Mill" * (n < 2), "address": "1 Example Road"} for n in range(4)]
     world.register(*rows)
@@ -128,6 +198,23 @@ def test_a_row_that_repeats_is_not_read_until_its_site_changes(world, monkeypatc
     rows[0]["address"] = "2 Example Road"
     assert +world.register(*rows).counts == {"points changed": 1, "points as they were": 3}
     assert sorted(read) == [mpan(0), mpan(1), mpan(3)]
+
+
+def test_a_repeated_row_is_taken_if_another_register_changes_its_point_meanwhile(world, meanwhile):
+    def addresses(*texts):
+        return [{"mpan": mpan(n), "address": text} for n, text in enumerate(texts)]
+
+    world.register(*addresses("Ours", "Old", "Same"))
+    meanwhile(register, "read_news", lambda: world.register(*addresses("Theirs", "Theirs")))
+    assert +world.register(*addresses("Ours", "Ours", "Same")).counts == {"points changed": 2, "points as they were": 1}
+    assert list(MeteringPoint.objects.order_by("pk").values_list("address", flat=True)) == ["Ours", "Ours", "Same"]
+
+
+def test_a_row_that_is_refused_is_left_out_of_the_groups_mean(world):
+    at_odds = [{"mpan": mpan(n), "site_reference": "Mill", "existing_mic": n, "annual_kwh": 900_000} for n in (80, 90)]
+    good = {"mpan": mpan(1), "annual_kwh": 2000}, {"mpan": mpan(2), "migration_date": MIGRATED}
+    assert world.register(*good, *at_odds, skip_bad_rows=True).counts["bad rows skipped"] == 2
+    assert world.case(mpan(2)).annual_kwh == 2000
 
 
 def test_another_distributors_officer_cannot_repeat_a_row(world):

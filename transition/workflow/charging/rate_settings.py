@@ -18,13 +18,14 @@ from transition.rules.charges import year_name
 from transition.rules.states import SETTLING, UNASSESSED
 from transition.rules.tariff_names import RESIDUAL_BANDS, band_label
 from transition.workflow.charging.corrections import follow_tariff_ids
-from transition.workflow.door import mark
+from transition.workflow.door import lock_distributors, mark
 
 
 @transaction.atomic
 def choose_tariff_ids(schedule: Schedule, codes: Mapping[str, str], actor: Actor) -> None:
     """`codes` gives, by tariff name, the open ID that CT sites take."""
     actor.require(Role.SUPERVISOR, schedule.distributor_id)
+    lock_distributors()
     open_ids = {tariff.name: tariff.open_ids for tariff in schedule.tariffs.all()}
     for name, code in codes.items():
         if code not in open_ids.get(name, []):
@@ -45,6 +46,7 @@ def set_limits(limits: Limits, source: str, actor: Actor) -> None:
     if not 0 < first < second < third:
         raise Refusal("Each band's upper limit must be higher than the one before.")
     values = {"band_1_top": first, "band_2_top": second, "band_3_top": third, "source": source}
+    lock_distributors()
     AddedLimits.objects.update_or_create(values, group=limits.group, starts_on=limits.starts_on)
     mark(Case.objects.all(), changes_on=actor.today)
     Case.objects.filter(state__in=(*UNASSESSED, *SETTLING)).update(figures_on=None)

@@ -9,6 +9,7 @@ from filelock import FileLock
 from customers.common._rows import make, read_among
 from customers.common._writes import Write, adding, deleting, store
 from customers.common.bulk import batches
+from customers.files.records import Record
 from customers.models import Contact, MeteringPoint, Site
 from customers.models._arriving import Arriving, key_of
 from transition.models import Case, Event, Flag, Statement, TariffChange, TimelineStep
@@ -62,11 +63,17 @@ def show_all() -> None:
         cursor.execute(f"DELETE FROM {Arriving._meta.db_table}")
 
 
-def make_way(mpans: Collection[str], references: Collection[str]) -> None:
-    """For points and sites that somebody else is adding. The import will then take their rows again, under its lock."""
+def make_way(records: Iterable[Record]) -> None:
+    """For the points and sites of rows that are being saved. An import that hid them will take its own rows again."""
     if Arriving.objects.exists():
-        named = Site._base_manager.filter(pk__in=Arriving.objects.values("site_id")).values_list("pk", flat=True)
-        remove(still_hidden(mpans).union(*(named.filter(reference__in=some) for some in batches(references, _BATCH))))
+        rows = [record.values for record in records]
+        names = {(row["mpan"][:2], row["reference"]) for row in rows if "reference" in row}
+        hidden = Site._base_manager.filter(pk__in=Arriving.objects.values("site_id"))
+        ids = still_hidden({row["mpan"] for row in rows})
+        for some in batches((reference for _, reference in names), _BATCH):
+            found = hidden.filter(reference__in=some).values_list("pk", "distributor", "reference")
+            ids.update(pk for pk, *name in found if tuple(name) in names)
+        remove(ids)
 
 
 def remove(site_ids: Collection[int]) -> None:

@@ -15,7 +15,7 @@ from customers.files.records import Record
 from customers.imports import Import
 from customers.models import Distributor, Site, Supplier
 from transition.models import Case, Policy
-from transition.pricing.limits import known_limits
+from transition.models.charging import AddedLimits, ChosenTariffId, Schedule
 from transition.workflow._drafts import FEW, Turns, draft, overtaken_in, read_sites_now
 from transition.workflow.door import BATCH
 from transition.workflow.dossier import Dossier, Run
@@ -62,11 +62,11 @@ class Drafts:
                     self._drafted.append(_Drafted(ids, turns, taken, len(self._writes)))
                     self._writes.extend([writes])
 
-    def check(self) -> list[Record]:
-        """Locks the sites, gives up any draft that no longer holds, and returns the rows that have no draft."""
-        is_unsettled, drafted, self._drafted = _settings() != self._settings, self._drafted, []
-        hidden = sum(len(site.new_mpans) for each in drafted if each.place is None for site in self._of(each))
-        is_all_there = hidden == arrivals.hidden_count()
+    def check(self, late: list[Record]) -> list[Record]:
+        """Locks the sites, gives up any draft that no longer holds, and returns `late` with the rows that have none."""
+        is_unsettled, is_all_there = _settings() != self._settings, self._is_all_hidden()
+        drafted, self._drafted = self._drafted, []
+        self._left += late
         # The other rows' sites are locked in the same pass, in order, or a sweep could deadlock with this.
         *lost, _ = overtaken_in([*(each.turns for each in drafted), dict.fromkeys(sites_named(self._left), -1)])
         for each, is_lost in zip(drafted, lost, strict=True):
@@ -84,12 +84,18 @@ class Drafts:
         for each in self._drafted:
             if each.place is not None and not self._job.dry_run:
                 sites = self._of(each)
-                arrivals.make_way(new_points(sites), [site.reference for site in sites if site.site_id < 0])
+                arrivals.make_way(record for site in sites for record in site.records)
                 _store(sites, self._writes[each.place])
             self._job.distributors.update(site.distributor_id for site in self._of(each))
             each.taken.tell(self._job)
         if self._hides:
+            if not self._is_all_hidden():
+                raise RuntimeError("The points that are waiting to be shown are not those that were drafted.")
             arrivals.show_all()
+
+    def _is_all_hidden(self) -> bool:
+        sites = (site for each in self._drafted if each.place is None for site in self._of(each))
+        return sum(len(site.new_mpans) for site in sites) == arrivals.hidden_count()
 
     def _store_hidden(self, drafted: _Drafted, writes: list[Write]) -> None:
         sites = self._of(drafted)
@@ -127,8 +133,8 @@ def add_suppliers(ids: Collection[str]) -> None:
 
 def _settings() -> object:
     """All that a draft rests on, besides its sites."""
-    policies = Policy.objects.order_by("pk").values_list()
-    return list(policies), list(Distributor.objects.order_by("pk").values_list()), known_limits()
+    tables = Policy, Distributor, AddedLimits, Schedule, ChosenTariffId
+    return [list(model._default_manager.order_by("pk").values_list()) for model in tables]
 
 
 def _draft(run: Run, refresh: bool, some: list[SiteRows]) -> list[tuple[list[int], Turns, list[Write], Taken | None]]:

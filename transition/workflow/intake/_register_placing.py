@@ -5,13 +5,18 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import count
 
+from django.db import transaction
+
 from customers.common._rows import Among, read_among, read_values
 from customers.common.bulk import batches
 from customers.files.records import Record
+from customers.imports import Import
 from customers.models import Distributor, MeteringPoint, Site
 from customers.terms import implied_by
 from transition.workflow.dossier import Run
 from transition.workflow.intake._register_site import merged
+from transition.workflow.intake.register_checks import with_one_mic_each
+from transition.workflow.intake.register_sites import Sites
 
 _BATCH = 900
 
@@ -32,11 +37,8 @@ class SiteRows:
 
 def by_site(good: list[Record], run: Run) -> tuple[dict[int, SiteRows], list[Record]]:
     """The sites that can be drafted, by ID, and the rows of the others."""
-    by_point: dict[str, list[Record]] = defaultdict(list)
-    for record in good:
-        by_point[record.values["mpan"]].append(record)
+    by_point = rows_by_point(good)
     held = _held(by_point)
-    _fix_group_means((records for mpan, records in by_point.items() if mpan not in held), run)
     named = _named({r.values["reference"] for r in good if "reference" in r.values})
     sites, left, numbers = dict[int, SiteRows](), set[int](), count(-1, -1)
     for mpan, records in by_point.items():
@@ -52,7 +54,28 @@ def by_site(good: list[Record], run: Run) -> tuple[dict[int, SiteRows], list[Rec
         pk for pk, site in sites.items() if len({r.values.get("existing_mic_kva") for r in site.records} - {None}) > 1
     )
     in_order = sorted(sites.keys() - left, key=lambda pk: (pk < 0, abs(pk)))
-    return {pk: sites[pk] for pk in in_order}, [r for pk in sites.keys() & left for r in sites[pk].records]
+    drafted, rest = {pk: sites[pk] for pk in in_order}, [r for pk in sites.keys() & left for r in sites[pk].records]
+    new = [site.by_point[mpan] for site in drafted.values() for mpan in site.new_mpans]
+    if any(record.values["mpan"] not in held for record in rest):
+        new += (records for mpan, records in rows_by_point(_not_refused(rest, run)).items() if mpan not in held)
+    _fix_group_means(new, run)
+    return drafted, rest
+
+
+def rows_by_point(records: Iterable[Record]) -> dict[str, list[Record]]:
+    found = defaultdict(list)
+    for record in records:
+        found[record.values["mpan"]].append(record)
+    return found
+
+
+def _not_refused(records: list[Record], run: Run) -> list[Record]:
+    """A rehearsal. Their faults are reported when they are taken."""
+    job = Import(run.actor)
+    with transaction.atomic():
+        kept = with_one_mic_each(Sites(records, run.actor.today).place(records, job), job)
+        transaction.set_rollback(True)
+    return kept
 
 
 def _held(mpans: Iterable[str]) -> dict[str, tuple[int, str]]:

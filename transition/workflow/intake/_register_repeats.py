@@ -1,7 +1,10 @@
 """Most of a register repeats the last one. A row that can change nothing is known by its digest, and is not read."""
 
+from collections import Counter
 from collections.abc import Iterable
 from datetime import date
+
+from django.db.models import QuerySet
 
 from customers import register
 from customers.common._rows import Among, read_values
@@ -16,21 +19,45 @@ from transition.workflow.intake._register_site import Row
 _BATCH = 900
 
 
-def read_news(source: Source, job: Import) -> tuple[list[Record], set[str]]:
-    """The rows that must be taken, and the MPANs of those that need not be. A site's rows go together."""
+class Repeats:
+    """The rows that were left unread."""
+
+    def __init__(self, rows: Iterable[tuple[str, Unread]] = ()) -> None:
+        self._rows = list(rows)
+
+    def overtaken(self) -> list[Record]:
+        """Under the lock, gives up those whose sites have changed since the file was read."""
+        held = {digest for (digest,) in read_values(_with_digests(), "row_digest")} if self._rows else ()
+        late = [row.read() for _, row in self._rows if row.digest not in held]
+        self._rows = [each for each in self._rows if each[1].digest in held]
+        return list(filter(None, late))
+
+    def tell(self, job: Import) -> None:
+        mpans = {mpan for mpan, _ in self._rows}
+        job.distributors.update(mpan[:2] for mpan in mpans)
+        job.counts.update(+Counter({"points as they were": len(mpans)}))
+
+
+def _with_digests() -> QuerySet[Case]:
+    return Case.objects.filter(row_digest__isnull=False)
+
+
+def read_news(source: Source, job: Import) -> tuple[list[Record], Repeats]:
+    """The rows that must be taken, and those that need not be. A site's rows go together."""
     ours = [pk for pk in Distributor.objects.values_list("pk", flat=True) if job.actor.holds(Role.OFFICER, pk)]
-    cases = Case.objects.filter(distributor__in=ours, row_digest__isnull=False)
+    cases = _with_digests().filter(distributor__in=ours)
     held = {row[0]: row[1:] for row in read_values(cases, "row_digest", "pk", "point__site")}
     rows = read_unless_known(source, register.COLUMNS, job.findings, held)
     records = [row for row in rows if isinstance(row, Record)]
     if not (known := {row.digest for row in rows if isinstance(row, Unread)}):
-        return records, set()
+        return records, Repeats()
     # A fact that has come into force may make an old row say something new.
     stirred = set(Case.objects.filter(changes_on__lte=job.actor.today).values_list("point__site", flat=True))
     stirred |= {held[digest][1] for digest in held.keys() - known} | sites_named(records)
     wanted = (row for row in rows if isinstance(row, Record) or held[row.digest][1] in stirred)
     records = list(filter(None, (row if isinstance(row, Record) else row.read() for row in wanted)))
-    return records, {held[digest][0] for digest in known if held[digest][1] not in stirred}
+    unread = (row for row in rows if isinstance(row, Unread) and held[row.digest][1] not in stirred)
+    return records, Repeats((held[row.digest][0], row) for row in unread)
 
 
 def digests_to_keep(rows: Iterable[Row], today: date) -> dict[str, int]:

@@ -88,7 +88,7 @@ def _weigh_migration(dossier: Dossier, case: Case, message: Message, said: Said,
     """Every point moves to MHHS, so the message alone does not show that it was settled non-half-hourly before."""
     on, record = said[Kind.MIGRATION][1], dossier.facts(case)
     code, registered_on = said.get(Kind.TARIFF_ID, ("", date.max))
-    tariff = min(dossier.desk.run.book(case.distributor_id).names_of(case.point.gsp_group, code, on) or [""])
+    tariff = min(dossier.desk.book(case.distributor_id).names_of(case.point.gsp_group, code, on) or [""])
     sign = ""
     if said.get(Kind.PROFILE_CLASS, (None,))[0] == 0:
         sign = "its profile class is 00"

@@ -25,6 +25,7 @@ from customers.readings._merges import THIS_UPLOAD, save_blocks
 from customers.readings.staging import scratch_file
 from transition.models import HeldMessage, TakenMessage
 from transition.workflow._drafts import turns_of
+from transition.workflow.door import lock_distributors
 from transition.workflow.dossier import Run
 from transition.workflow.intake import held_messages, message_facts
 from transition.workflow.intake._stored_readings import NOT_DRAFTED, Merged, Whereabouts, leave_figures_to_the_sweep
@@ -91,7 +92,7 @@ def take_all(read: Sequence[Read], job: Import, drafts: Iterable[Merged] = ()) -
         if not spool:
             job.counts.update(+sorter.passed_over)
             continue
-        _lock_distributors()
+        lock_distributors()
         with job.recording(Upload.Kind.MESSAGES, received) as upload:
             job.counts.update(+sorter.passed_over)
             for n, batch in enumerate(spool.batches(_POINTS)):
@@ -106,14 +107,9 @@ def release_held(mpans: Collection[str], run: Run) -> int:
     """Takes what was waiting for these points to be added, or for a day that has come."""
     job = Import(run.actor)
     with job.all_or_nothing():
-        _lock_distributors()
+        lock_distributors()
         _take({mpan: [] for mpan in mpans}, run, job)
     return job.counts[TAKEN]
-
-
-def _lock_distributors() -> None:
-    """As a register does, so that only one of them finds, moves or holds a point at a time."""
-    list(Distributor.objects.select_for_update(no_key=True).values_list("pk"))
 
 
 def _not_seen_before(batch: Mapping[str, list[Message]], upload_id: int) -> dict[str, list[Message]]:

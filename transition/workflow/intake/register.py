@@ -1,6 +1,5 @@
 """Importing the register: Metering Points, their sites and their migrations."""
 
-from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from customers.common.bulk import batches, save_all
@@ -10,11 +9,12 @@ from customers.imports import Import
 from customers.models import Distributor, Upload
 from customers.readings.staging import scratch_file
 from transition.models import Case
-from transition.workflow.door import open_sites
+from transition.workflow.door import lock_distributors, open_sites
 from transition.workflow.dossier import Run
 from transition.workflow.intake import _arrivals as arrivals
 from transition.workflow.intake import register_checks
 from transition.workflow.intake._register_drafts import Drafts, add_suppliers, suppliers_in
+from transition.workflow.intake._register_placing import rows_by_point
 from transition.workflow.intake._register_repeats import read_news
 from transition.workflow.intake._register_site import Row as Row
 from transition.workflow.intake._register_site import Taken, row_of, take_rows
@@ -28,43 +28,36 @@ _SAVING = "Saving the register"
 
 def import_register(source: Source, job: Import) -> None:
     """The file is read, and most of its sites are drafted, before the transaction begins."""
-    records, repeated = read_news(source, job)
+    records, repeats = read_news(source, job)
     good = register_checks.good_rows(records, set(Distributor.objects.values_list("pk", flat=True)), job)
     with scratch_file() as file:
         drafts = Drafts(good, job, file, _MOST_FORECAST)
         with arrivals.hiding(drafts.is_worth_hiding) as hiding:
             drafts.make(hiding)
             with job.all_or_nothing(), job.recording(Upload.Kind.REGISTER, source):
-                distributors = _lock_distributors()
-                _take(drafts.check(), distributors, job, drafts.run, drafts.refresh)
+                distributors = lock_distributors()
+                late = register_checks.good_rows(repeats.overtaken(), distributors, job)
+                _take(drafts.check(late), distributors, job, drafts.run, drafts.refresh)
                 drafts.save()
-                job.distributors.update(mpan[:2] for mpan in repeated)
-                job.counts.update(+Counter({"points as they were": len(repeated)}))
+                repeats.tell(job)
                 job.findings.progress(_SAVING, 1)
 
 
 def take_register(records: Iterable[Record], job: Import) -> None:
     """Call this inside `job.all_or_nothing()`."""
-    distributors = _lock_distributors()
+    distributors = lock_distributors()
     _take(register_checks.good_rows(records, distributors, job), distributors, job, Run(job.actor), refresh=True)
     job.findings.progress(_SAVING, 1)
-
-
-def _lock_distributors() -> dict[str, Distributor]:
-    """This lets only one register in at a time."""
-    return {each.pk: each for each in Distributor.objects.select_for_update(no_key=True)}
 
 
 def _take(good: list[Record], distributors: dict[str, Distributor], job: Import, run: Run, refresh: bool) -> None:
     """Under their sites' locks, which lets points move between them."""
     job.findings.progress(_SAVING, 0)
-    arrivals.make_way(*({r.values[name] for r in good if name in r.values} for name in ("mpan", "reference")))
+    arrivals.make_way(good)
     sites, today = Sites(good, job.actor.today), job.actor.today
     good = register_checks.with_one_mic_each(sites.place(good, job), job)
     job.stop_if_bad()
-    by_point = defaultdict(list)
-    for record in good:
-        by_point[record.values["mpan"]].append(record)
+    by_point = rows_by_point(good)
     rows = [row_of(some, sites.points.get(mpan), distributors[mpan[:2]], today) for mpan, some in by_point.items()]
     for row in rows:
         row.firmer = bool(sites.update(row.point, row.record.values))

@@ -15,7 +15,7 @@ from customers.terms import DNO_AREAS, usual_nation
 from transition.models import Case, Policy, Statement
 from transition.rules import spells
 from transition.rules.states import DECIDED, UNASSESSED, State
-from transition.workflow.door import BATCH, open_sites
+from transition.workflow.door import BATCH, mark, open_sites
 from transition.workflow.dossier import Run
 
 _CLOCK = {"clock", "m15", "m15_confirmed"}
@@ -54,6 +54,9 @@ def set_up(distributor_id: str, values: Mapping[str, Any], actor: Actor, dry_run
                 f"{name.replace('_', ' ')}: {'changed' if name == 'logo' else value}" for name, value in changes.items()
             )
             AuditEntry.record(actor, AuditEntry.Kind.SETTINGS, f"Settings changed. {said}", distributor_id)
+        if changes and not dry_run:
+            # Any work that has been drafted on the old settings must be done again.
+            mark(Case.objects.filter(distributor=distributor))
         effect = effect_of(policy, actor) if _CLOCK & set(changes) else Effect()
         if not dry_run and _CLOCK & set(changes):
             _redate(policy, actor)

@@ -22,6 +22,7 @@ from notifications.models import IN_FLIGHT, UNSENT, Message, Rendition, Status
 from transition.letters.addressing import OCCUPIER
 from transition.models import Case, Job, Letter, Note, Policy, Reply
 from transition.rules.states import FINAL, OPEN
+from transition.workflow._drafts import require_lock
 from transition.workflow.door import open_case
 from transition.workflow.dossier import Dossier
 from transition.workflow.intake import supplier_details
@@ -58,6 +59,7 @@ def erase_if_expired(dossier: Dossier) -> int:
 
 def erase(dossier: Dossier, why: str) -> bool:
     """Unsent letters go to the occupier. A register that repeats the contact does not bring it back."""
+    require_lock()
     site, mpans = dossier.site, [case.mpan for case in dossier.cases]
     # A point may have been written to while it belonged to another site.
     naming = Letter.objects.filter(Q(*(("mpans__contains", mpan) for mpan in mpans), _connector=Q.OR))

@@ -28,7 +28,7 @@ def check_registration(dossier: Dossier, case: Case) -> None:
         dossier.keep_flags(case, _ENERGY, {})
     if not (registered or case.registered_id):
         return
-    names_of = partial(dossier.desk.run.book(case.distributor_id).names_of, case.point.gsp_group)
+    names_of = partial(dossier.desk.book(case.distributor_id).names_of, case.point.gsp_group)
     found, flags = list(mismatches(record, dossier.timeline(case), names_of)), {}
     case.registered_id, case.register_on = registered.value if registered else "", found[0].first if found else None
     for each in found:

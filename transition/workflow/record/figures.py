@@ -111,7 +111,7 @@ def of(dossier: Dossier, settings: Settings | None = None) -> Figures:
         settings,
         desk.today,
         desk.faulty,
-        desk.run.limits,
+        desk.limits,
         desk.records,
     )
 
@@ -132,7 +132,7 @@ def quickly(dossier: Dossier, settings: Settings | None = None) -> Figures:
         return of(dossier, settings)
     last = next((each.last_active for each in reversed(stretches) if each.half_hours), NONE)
     last_read = {case.mpan: day_of(last) if last >= first_slot(case.migrated_on) else None}
-    existing_mic, limits = dossier.site.existing_mic_kva, desk.run.limits
+    existing_mic, limits = dossier.site.existing_mic_kva, desk.limits
     recommendation, reasons, band_top = _advise(evidence, dossier.cases, existing_mic, settings, desk.today, limits)
     return Figures(evidence, recommendation, reasons, {}, band_top, last_read)
 

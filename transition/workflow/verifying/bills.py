@@ -21,7 +21,7 @@ def check(desk: Desk) -> Iterator[Failure]:
             yield from _follows_facts(dossier, case, steps)
             yield from _within_part_4(dossier, case, steps)
             if not case.unbilled and case.as_billed_before != date.max:
-                wanted = with_ids(steps, case.point.gsp_group, desk.run.book(dossier.policy.pk))
+                wanted = with_ids(steps, case.point.gsp_group, desk.book(dossier.policy.pk))
                 if on := first_difference(applied(told[case.mpan]), wanted, case.as_billed_before or date.min):
                     yield Failure(case.mpan, 2, f"The rows that billing has had do not give its timeline on {day(on)}.")
         if len(dossier.cases) > 1:
