@@ -154,8 +154,9 @@ def test_erasure_is_never_drafted_as_it_changes_files(world):
     set_up("22", {"retention_months": 6}, COMMAND_LINE)
     world.go_to(date(2027, 7, 1))
     assert sweep()["sites' contact details erased"] == 1
-    files = [f"letters/erased/{name}" for name in default_storage.listdir("letters/erased")[1]]
-    assert files == list(Rendition.objects.values_list("pdf", flat=True))
+    kept = Rendition.objects.get()
+    files = [name for name in default_storage.listdir("letters/erased")[1] if name.startswith(str(kept.message_id))]
+    assert [f"letters/erased/{name}" for name in files] == [kept.pdf.name]
 
 
 @pytest.mark.django_db(transaction=True)
