@@ -3,6 +3,7 @@
 import csv
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from transition.demo.loads import load
 from transition.demo.portfolio import Point, Quirk
 
 _STARTS = [f"{half // 2:02}:{half % 2 * 30:02}" for half in range(48)]
+_PARTS_AT_ONCE = 100
 
 
 def write_register(path: Path, rows: Sequence[dict[str, str]]) -> Path:
@@ -27,10 +29,12 @@ def write_register(path: Path, rows: Sequence[dict[str, str]]) -> Path:
 def write_readings(path: Path, points: Iterable[Point], today: date) -> Path:
     """A row for each day and channel, in UTC, up to the day before yesterday."""
     random = np.random.default_rng(4)
-    parts = [part for point in points if point.migrated_on for part in _days(point, point.migrated_on, today, random)]
-    *columns, values = (np.concatenate(column) for column in zip(*parts, strict=True))
-    frame = pl.DataFrame(columns, ["MPAN", "Date (UTC)", "Channel", "Quality"])
-    frame.hstack(pl.from_numpy(values.round(1), _STARTS)).write_csv(path)
+    parts = (part for point in points if point.migrated_on for part in _days(point, point.migrated_on, today, random))
+    with path.open("wb") as file:
+        while some := list(islice(parts, _PARTS_AT_ONCE)):
+            *columns, values = (np.concatenate(column) for column in zip(*some, strict=True))
+            frame = pl.DataFrame(columns, ["MPAN", "Date (UTC)", "Channel", "Quality"])
+            frame.hstack(pl.from_numpy(values.round(1), _STARTS)).write_csv(file, include_header=not file.tell())
     return path
 
 
