@@ -1,6 +1,7 @@
 """Searching, filtering and sorting cases. All of it lives in the page's address."""
 
 import re
+import sqlite3
 from contextlib import suppress
 from datetime import date, timedelta
 from typing import Any
@@ -11,6 +12,7 @@ from django.db.models import F, Q, QuerySet
 from django.utils.datastructures import MultiValueDict
 
 from customers.actors import Actor
+from customers.common._rows import Among
 from customers.common.words import day
 from customers.models import Distributor, Role, Supplier, User
 from customers.mpan import parse_mpan
@@ -46,7 +48,8 @@ _STATES = {
     "covered": ("Any but withdrawn", (*OPEN, *CONCLUDED)),
     **{state.value: (state.label, (state,)) for state in State},
 }
-_FEW = 900
+# Before 3.32, SQLite takes at most 999 values in a statement.
+_FEW = 5000 if sqlite3.sqlite_version_info >= (3, 32) else 900
 
 
 def _choice(label: str, options: list[tuple[str, str]], **more: Any) -> filters.ChoiceFilter:
@@ -120,7 +123,7 @@ class Selection(filters.FilterSet):
             matching = Q(search__contains=re.sub(r"\D", "", text)) | Q(search__contains=text)
         # One pass finds them, which spares the count and the page a pass each.
         found = list(Case.objects.filter(matching).values_list("pk", flat=True)[:_FEW])
-        return cases.filter(pk__in=found) if len(found) < _FEW else cases.filter(matching)
+        return cases.filter(Among("pk", found)) if len(found) < _FEW else cases.filter(matching)
 
     def by_state(self, cases: QuerySet[Case], _: str, state: str) -> QuerySet[Case]:
         return cases.filter(state__in=_STATES[state][1])

@@ -44,6 +44,15 @@ def test_one_box_finds_a_case(world, words):
     assert listed(world, f"q={words}") == [point]
 
 
+@pytest.mark.parametrize("few", [2, 3, 4])
+def test_a_search_with_many_matches_loses_none(world, monkeypatch, few):
+    monkeypatch.setattr("transition.reports.selection._FEW", few)
+    bakeries = [world.add(site_address=f"Bakery {n}") for n in range(3)]
+    world.add()
+    assert listed(world, "q=bakery") == bakeries
+    assert listed(world, "q=foundry") == []
+
+
 def test_filters_and_sorting(world):
     low, high, unread, early = (
         world.due(40),
