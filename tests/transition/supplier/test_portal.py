@@ -1,5 +1,6 @@
 from datetime import date
 from io import BytesIO
+from urllib.parse import urlsplit
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -125,15 +126,16 @@ def test_an_invited_person_sets_a_password_and_lands_in_the_portal(world, mail):
     world.client(world.officer).post("/suppliers/22/", {"do": "invite", "supplier": "EXAA", "email": "New@example.com"})
     send_due()
     link, client = next(word for word in text_of(mail.to("new@example.com")[0]).split() if "/reset/" in word), Client()
-    client.post(
-        client.get(link.split("8000")[1]).url,
-        {"password1": "correct horse 9 staple", "password2": "correct horse 9 staple"},
+    path = urlsplit(link).path
+    chosen = client.post(
+        client.get(path).url, {"password1": "correct horse 9 staple", "password2": "correct horse 9 staple"}
     )
+    assert chosen.status_code == 302, chosen.text
     landed = client.post(
         "/accounts/login/", {"login": "new@example.com", "password": "correct horse 9 staple"}, follow=True
     )
     assert landed.request["PATH_INFO"] == "/supplier/"
-    assert "Bad Token" in Client().get(link.split("8000")[1], follow=True).text
+    assert "Bad Token" in Client().get(path, follow=True).text
 
 
 def test_suppliers_names_load_from_market_data(world, samples):
