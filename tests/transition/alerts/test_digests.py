@@ -1,5 +1,6 @@
 import re
 from datetime import date
+from urllib.parse import urlsplit
 
 from django.test import Client
 from icalendar import Calendar
@@ -40,7 +41,9 @@ def test_a_calendar_feed_is_private_and_can_be_revoked(world):
     address = re.search(r"/calendar/[\w-]+\.ics", client.post("/alerts/calendar/", {"do": "make"}).text)[0]
     (event,) = Calendar.from_ical(Client().get(address).content).events
     assert (event["summary"], event.start) == (f"Assessment deadline: {point}", date(2027, 5, 2))
-    assert point in client.get(str(event["description"]).split(":8000")[1]).text
+    link = urlsplit(str(event["description"]))
+    assert link.port == 8000
+    assert point in client.get(link.path).text
     client.post("/alerts/calendar/", {"do": "revoke"})
     assert Client().get(address).status_code == 404
 
