@@ -25,7 +25,7 @@ def main() -> None:
 
 
 def _model() -> float:
-    from transition.cdcm.model import run as run_model
+    from transition.charges.cdcm.model import run as run_model
     from transition.demo.model_inputs import invented_inputs
 
     inputs = invented_inputs()
@@ -45,11 +45,11 @@ def _fill() -> None:
 
 def _scenario() -> tuple[int, float, float]:
     from benchmarks.portfolio import TODAY
-    from transition.cdcm.model import run as run_model
-    from transition.cdcm.scenario import compare
+    from transition.charges.cdcm.model import run as run_model
+    from transition.charges.cdcm.scenario import compare
+    from transition.charges.pricing.caseload import Caseload
+    from transition.charges.reports.tariff_effect import effect
     from transition.demo.model_inputs import invented_inputs
-    from transition.pricing.caseload import Caseload
-    from transition.reports.tariff_effect import effect
 
     # No real network has room on its aggregated tariffs for so many large sites.
     inputs, began = invented_inputs(size=50), time.perf_counter()

@@ -17,9 +17,9 @@ from customers.readings.series import Series
 from customers.readings.slots import first_slot
 from transition.demo.loads import TRADES, load
 from transition.project.database import prepare_database
+from transition.workflow.administration.distributors import set_up
 from transition.workflow.intake.readings import take_readings
-from transition.workflow.intake.register import take_register
-from transition.workflow.office.distributors import set_up
+from transition.workflow.intake.register.importing import take_register
 
 TODAY = timezone.localdate()
 _SHAPES = 20

@@ -55,9 +55,9 @@ def _fill() -> None:
 
 def _price() -> None:
     """The rates are looked up once. Each site's readings are fetched and measured once, and charged twice."""
+    from transition.charges.pricing.book import RateBook
+    from transition.charges.pricing.price import Metered
     from transition.models import Case
-    from transition.pricing.book import RateBook
-    from transition.pricing.price import Metered
 
     book = RateBook("22")
     sites = (

@@ -39,7 +39,7 @@ def _measure(size: int) -> dict[str, float]:
     from benchmarks.portfolio import TODAY, add_points, add_year_of_readings
     from customers.actors import COMMAND_LINE
     from transition.models import Case
-    from transition.workflow.assessing.in_bulk import confirm_clean
+    from transition.workflow.assessments.in_bulk import confirm_clean
     from transition.workflow.sweep import sweep
 
     seconds = {}

@@ -1,5 +1,5 @@
 """Who and what is connected: organisations, people, Metering Points and their readings."""
 
-from customers.common.released import keep_old_paths
+from customers.common.serving_old_names import keep_old_names
 
-keep_old_paths()
+keep_old_names()

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from customers import contacts
-from customers.common._rows import make
 from customers.common.words import quoted
+from customers.common.writes import make
 from customers.files.cells import one_of, parse_yes_no, text_of
 from customers.files.records import Column, DateColumn, NumberColumn
 from customers.models import Distributor, MeteringPoint

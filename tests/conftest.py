@@ -12,7 +12,7 @@ from hypothesis import settings as hypothesis_settings
 
 from customers.common.append_only import append_only
 from customers.common.words import UK
-from tests.support.install import Install
+from tests.support.install import Install, empty_database
 from tests.support.mail import MailServer
 from tests.support.packaging import from_wheel
 from tests.support.world import World
@@ -31,11 +31,21 @@ def pytest_runtest_makereport():
     return report
 
 
+@pytest.fixture(scope="session")
+def django_db_setup(request, django_test_environment, django_db_modify_db_settings):
+    """SQLite's tables are copied, and not made again by each worker."""
+    if connection.vendor != "sqlite":
+        return request.getfixturevalue("django_db_setup")
+    connection.settings_dict["NAME"] = path = connection.settings_dict["TEST"]["NAME"]
+    Path(path).write_bytes(empty_database())
+    return None
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _empty_guarded_tables_between_tests():
     operations, flush = type(connection.ops), type(connection.ops).execute_sql_flush
     guards = [
-        append_only("transition_event", unless="OLD.case_id IN (SELECT mpan FROM customers_arriving)"),
+        append_only("transition_event"),
         append_only("customers_auditentry"),
     ]
 

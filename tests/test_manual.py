@@ -27,6 +27,7 @@ def test_the_state_diagram_and_its_table_hold_every_move_and_no_other():
     assert shown == {
         (move.name, move.source, target)
         for move in Case._meta.get_field("state").get_all_transitions(Case)
+        if move.target
         for target in getattr(move.target, "allowed_states", [move.target])
     }
     assert re.findall(r"^\| `(\w+)`", usual, re.MULTILINE) == list(State)

@@ -12,10 +12,11 @@ from unittest import mock
 
 import pytest
 
-from customers.common.released import MOVED
+from customers.common.released import MOVED_PACKAGES
+from customers.common.serving_old_names import homes_of
 from tests.support.files import ROOT
+from transition.letters.sending import posting
 from transition.project.celery import app
-from transition.workflow.corresponding import posting
 
 pytestmark = pytest.mark.once
 LISTS = sorted((ROOT / "tests/releases").glob("*-names.txt"))
@@ -46,7 +47,7 @@ def test_every_released_name_imports_and_takes_the_same_arguments(names):
     for path, *entries in map(str.split, names.read_text().splitlines()):
         module = import_module(path)
         faults += [f"{path}.{entry} {found}" for entry in entries if (found := fault(module, entry))]
-    assert faults == []
+    assert not faults, "\n".join(faults)
 
 
 def test_that_check_finds_a_lost_name_and_a_changed_argument():
@@ -78,4 +79,37 @@ def test_the_product_uses_only_the_new_paths():
                 for module, names in re.findall(r"^\s*from (\S+) import (\([^)]*\)|.*)", path.read_text(), re.M):
                     used |= {module, *(f"{module}.{name}" for name in re.findall(r"\w+", names))}
     assert "customers.common.words" in used
-    assert used & set(MOVED) == set()
+    gone = {path for path in used if homes_of(path) or path in MOVED_PACKAGES}
+    assert [path for path in gone if not (ROOT / path.replace(".", "/")).is_dir()] == []
+
+
+def test_a_program_that_uses_the_old_names_and_arguments_works(world):
+    from transition.rules.timeline import timeline
+    from transition.workflow.door import open_sites, site_of
+    from transition.workflow.dossier import Dossier, Run
+    from transition.workflow.record.catching_up import catch_up
+
+    from transition.rules.facts import Kind, Source
+    from transition.workflow.intake import register, supplier_details
+
+    point = world.add(band=1)
+    with open_sites(ids=[site_of(point)], run=Run(world.officer)) as (dossier,):
+        case = dossier.case(point)
+        assert isinstance(dossier, Dossier) and dossier.desk.dossiers == [dossier]
+        dossier.learn(case, Source.STAFF, said={Kind.BAND: (3, case.migrated_on)})
+        catch_up(dossier=dossier)
+        supplier_details.advance(dossier=dossier, case=case)
+        case.point.address = "9 New Road"
+        dossier.desk.changed_points.append(case.point)
+        assert timeline(dossier.facts(case), regime=dossier.regime)[0].terms.band == 3
+    assert (world.case(point).band, world.case(point).point.address) == (3, "9 New Road")
+    assert register.import_register.__module__ == "transition.workflow.intake.register.importing"
+
+
+def test_no_module_that_another_package_imports_is_private():
+    private = [
+        path
+        for package in ("customers", "notifications", "transition")
+        for path in (ROOT / package).rglob("_[a-z]*.py")
+    ]
+    assert private == []

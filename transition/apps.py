@@ -5,28 +5,26 @@ from django.db import connections
 from django.db.backends.signals import connection_created
 from django.db.models.signals import post_migrate
 
-from transition.project._turnstile import add_turnstile
 from transition.project.deadlines import set_deadlines
+from transition.project.sqlite_locks import queue_writers
 
 
 class TransitionConfig(AppConfig):
     name = "transition"
 
     def ready(self) -> None:
-        post_migrate.connect(_take_stock, sender=self)
+        post_migrate.connect(_finish_upgrade, sender=self)
         connection_created.connect(set_deadlines)
-        connection_created.connect(add_turnstile)
+        connection_created.connect(queue_writers)
 
 
-def _take_stock(using: str, plan: Any = None, **_: Any) -> None:
-    """A migration gives old cases their facts. Their timelines need today's code, so they follow the last one."""
+def _finish_upgrade(using: str, plan: Any = None, **_: Any) -> None:
     from django.db.migrations.executor import MigrationExecutor
 
-    from customers.actors import Actor
-    from transition.workflow.charging.corrections import take_stock
-    from transition.workflow.intake._stored_readings import summarise_old_months
+    from transition.workflow.upgrading import finish_upgrade
 
+    if plan is None:
+        return  # The tables have been emptied, and not migrated.
     executor = MigrationExecutor(connections[using])
-    if plan is not None and not executor.migration_plan(executor.loader.graph.leaf_nodes()):
-        summarise_old_months()
-        take_stock(Actor("Upgrade"))
+    if not executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        finish_upgrade()

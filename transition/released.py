@@ -1,22 +1,30 @@
-"""Released functions that the record of facts has made needless. Their old paths lead here; new code does not."""
+"""Released functions and properties that the product no longer needs. `customers.common.released` leads here."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from transition.models import Case
-from transition.rules.facts import Kind, Said, Source
-from transition.rules.news import EVENTS, VALUES, as_value
+from customers.common.writes import store
+from customers.models import Upload
+from customers.readings.store import Block, blocks_of
+from transition.charges.pricing.book import RateBook
+from transition.charges.pricing.limits import known_limits
+from transition.models import Case, SetAside
+from transition.rules.bands import Limits
+from transition.rules.facts import FactSource, Kind, Values
+from transition.rules.register_changes import EVENTS, VALUES, as_value
+from transition.rules.tariff_timeline import would_be
 from transition.rules.tariffs import Ground, Tariff
-from transition.rules.timeline import would_be
-from transition.workflow.dossier import Dossier
-from transition.workflow.intake import register_rows
-from transition.workflow.record import catching_up, consumption
+from transition.workflow.derived import consumption, reconcile, timelines
+from transition.workflow.intake.register import row_facts
+from transition.workflow.operation import Operation
+from transition.workflow.site_cases import SiteCases
+from transition.workflow.unit_of_work import UnitOfWork
 
 
 def change(
-    dossier: Dossier,
+    site_cases: SiteCases,
     case: Case,
     tariff: Tariff,
     mic_kva: Decimal | None,
@@ -25,48 +33,87 @@ def change(
     ground: Ground | None = None,
 ) -> None:
     if not tariff.name:
-        end(dossier, case, on, why)
+        end(site_cases, case, on, why)
     elif (tariff.name, mic_kva) != (case.tariff, case.mic_in_effect):
-        said: Said = {Kind.MIC: (as_value(mic_kva), on)}
-        said |= {Kind.BAND: (tariff.band, on)} if tariff.band and not mic_kva else {}
-        dossier.learn(case, Source.STAFF, said, dated=True, reason=why, ground=ground or "")
+        new_values: Values = {Kind.MIC: (as_value(mic_kva), on)}
+        new_values |= {Kind.BAND: (tariff.band, on)} if tariff.band and not mic_kva else {}
+        site_cases.add_facts(case, FactSource.STAFF, new_values, dated=True, reason=why, ground=ground or "")
 
 
-def for_mic(dossier: Dossier, case: Case, mic_kva: Decimal | None, on: date) -> Tariff:
-    return would_be(dossier.facts(case), on, mic_kva, case.annual_kwh, dossier.regime)
+def for_mic(site_cases: SiteCases, case: Case, mic_kva: Decimal | None, on: date) -> Tariff:
+    return would_be(site_cases.facts(case), on, mic_kva, case.annual_kwh, site_cases.rule_parameters)
 
 
-def protect(dossier: Dossier, case: Case) -> None:
-    correct_start(dossier, case)
-    follow_consumption(dossier, case)
+def protect(site_cases: SiteCases, case: Case) -> None:
+    correct_start(site_cases, case)
+    follow_consumption(site_cases, case)
 
 
-def correct_start(dossier: Dossier, case: Case) -> None:
+def correct_start(site_cases: SiteCases, case: Case) -> None:
     if case.migrated_on:
-        dossier.learn(case, Source.STAFF, {Kind.MIGRATION: (None, case.migrated_on)})
+        site_cases.add_facts(case, FactSource.STAFF, {Kind.MIGRATION: (None, case.migrated_on)})
 
 
-def end(dossier: Dossier, case: Case, on: date, why: str) -> None:
-    dossier.learn(case, Source.STAFF, {Kind.WITHDRAWAL: (why, on)})
+def end(site_cases: SiteCases, case: Case, on: date, why: str) -> None:
+    site_cases.add_facts(case, FactSource.STAFF, {Kind.WITHDRAWAL: (why, on)})
 
 
-def follow_consumption(dossier: Dossier, case: Case) -> None:
+def follow_consumption(site_cases: SiteCases, case: Case) -> None:
     if case.migrated_on:
-        consumption.weigh(dossier, case, case.migrated_on)
+        consumption.estimate_band(site_cases, case, case.migrated_on)
 
 
-def follow_register(dossier: Dossier, case: Case, ground: Ground | None) -> None:
-    take_changes(dossier, case, ["voltage", "band", "domestic", "final_demand", "related"])
+def follow_register(site_cases: SiteCases, case: Case, ground: Ground | None) -> None:
+    take_changes(site_cases, case, ["voltage", "band", "domestic", "final_demand", "related"])
 
 
-def take_changes(dossier: Dossier, case: Case, changed: Collection[str]) -> None:
-    given = {**vars(dossier.site), **vars(case.point)}
+def take_changes(site_cases: SiteCases, case: Case, changed: Collection[str]) -> None:
+    given = {**vars(site_cases.site), **vars(case.point)}
     values = {name: given[name] for name in changed if name in VALUES and given.get(name) not in (None, "")}
-    register_rows.take_facts(dossier, case, values, "The register")
-    dossier.site_has_changed()
+    row_facts.take_facts(site_cases, case, values, "The register")
+    site_cases.site_has_changed()
 
 
-def take_events(dossier: Dossier, case: Case, values: Mapping[str, Any]) -> str | None:
-    notes = register_rows.take_facts(dossier, case, {n: v for n, v in values.items() if n in EVENTS}, "The register")
-    catching_up.catch_up(dossier)
-    return register_rows.take_plan(dossier, case, values) or next(iter(notes), None)
+def take_events(site_cases: SiteCases, case: Case, values: Mapping[str, Any]) -> str | None:
+    notes = row_facts.take_facts(site_cases, case, {n: v for n, v in values.items() if n in EVENTS}, "The register")
+    reconcile.reconcile_site(site_cases)
+    return row_facts.take_plan(site_cases, case, values) or next(iter(notes), None)
+
+
+def make_way(work: UnitOfWork) -> None:
+    store(timelines.replaced_rows(work))
+
+
+def draft_all(read: object, file: object) -> Iterator[Any]:
+    """`take_all` merges readings as it saves them, so there is nothing to prepare."""
+    return iter(())
+
+
+def limits(operation: Operation) -> list[Limits]:
+    return known_limits()
+
+
+def rate_books(operation: Operation) -> type[RateBook]:
+    return RateBook
+
+
+def blocks(work: UnitOfWork) -> dict[str, list[Block]]:
+    return blocks_of(work.mpans)
+
+
+def set_aside(work: UnitOfWork) -> dict[int, list[int]]:
+    return SetAside.slots_of(work.site_ids)
+
+
+def uploads(work: UnitOfWork) -> dict[int, dict[str, str]]:
+    ids = {pk for months in work.upload_ids.values() for ids in months.values() for pk in ids}
+    return {pk: {"name": each.name, "sha256": each.sha256} for pk, each in Upload.objects.in_bulk(ids).items()}
+
+
+def open_flags(work: UnitOfWork) -> set[tuple[str, str]]:
+    return {(mpan, flag.kind) for mpan, flags in work.flags.items() for flag in flags if not flag.cleared_at}
+
+
+def unneeded_list(work: UnitOfWork) -> list[Any]:
+    """An edited row had to be put on a list to be saved. Now every edit is."""
+    return []

@@ -1,8 +1,9 @@
-"""Celery tasks. Each does whatever is due, so a tick that is lost or doubled does no harm."""
+"""Celery tasks. Each does whatever is due, so one that is lost or doubled does no harm."""
 
+from collections.abc import Sequence
 from contextlib import suppress
-from functools import partial
 from typing import Any
+from uuid import UUID
 
 from celery import shared_task
 from celery.signals import worker_init
@@ -10,17 +11,17 @@ from django.conf import settings
 from django.db import connections
 from kombu.exceptions import OperationalError
 
-from customers.common._crew import Crew, helped_by
+from customers.common.bulk import batches
+from notifications import outbox, pacing
 from transition.jobs import runner
-from transition.project._workers import among_workers, help_with
+from transition.letters.sending import emailing
 from transition.project.database import prepare_database
-from transition.workflow.corresponding import emailing
-from transition.workflow.sweep import sweep as sweep_now
+from transition.workflow import sweep as sweeping
 
 #: A worker gives up its turn after this many emails, so that a backlog cannot starve the sweep.
 _EMAILS_A_TURN = 500
-#: How many other workers are asked to help with large work.
-_HELPERS = 3
+#: How many of each are given to another worker in one task.
+_SITES_A_TASK, _EMAILS_A_TASK = 1000, 250
 
 
 @worker_init.connect
@@ -31,31 +32,36 @@ def _prepare(**_: Any) -> None:
 
 @shared_task
 def sweep() -> None:
-    with helped_by(_crew()):
-        sweep_now()
+    sweeping.sweep_unless_running(lambda key, ids: _share(sweep_sites, ids, _SITES_A_TASK, key))
+
+
+@shared_task
+def sweep_sites(key: str, site_ids: list[int]) -> None:
+    sweeping.sweep_sites(key, site_ids)
 
 
 @shared_task
 def run_jobs() -> None:
-    with helped_by(_crew()):
-        runner.run_waiting()
+    runner.run_waiting()
 
 
 @shared_task
 def send() -> None:
+    now = emailing.DISPATCH.now
+    if settings.REDIS_URL and pacing.may_send(now):
+        ids = outbox.due(now).values_list("pk", flat=True)[:_EMAILS_A_TURN]
+        _share(send_emails, list(map(str, ids)), _EMAILS_A_TASK)
     emailing.send_due(most=_EMAILS_A_TURN)
 
 
 @shared_task
-def _help(name: str) -> None:
-    help_with(name)
+def send_emails(message_ids: list[str]) -> None:
+    emailing.send_due(only=list(map(UUID, message_ids)))
 
 
-def _crew() -> Crew | None:
-    return partial(among_workers, _call_for_help) if settings.REDIS_URL else None
-
-
-def _call_for_help(name: str) -> None:
-    with suppress(OperationalError):
-        for _ in range(_HELPERS):
-            _help.apply_async([name], retry=False)
+def _share(task: Any, ids: Sequence[Any], size: int, *args: str) -> None:
+    """Other workers start from the last share, and the caller from the first. It does any that they do not."""
+    if settings.REDIS_URL:
+        with suppress(OperationalError):
+            for share in reversed(list(batches(ids, size))[1:]):
+                task.apply_async([*args, share], retry=False)

@@ -1,8 +1,4 @@
-"""Writing many rows at once.
-
-`bulk_create` spends far longer compiling each value than the database spends storing it, so these
-write through `executemany` or, for many rows on PostgreSQL, through `COPY`.
-"""
+"""Taking many things a batch at a time, and saving many rows at once through the bulk writer."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
@@ -10,7 +6,7 @@ from typing import TypeVar
 
 from django.db import models
 
-from customers.common._writes import adding, store
+from customers.common.writes import adding, store
 
 T = TypeVar("T")
 

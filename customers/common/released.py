@@ -1,15 +1,22 @@
-"""Released import paths whose modules have moved. New code uses the new ones.
+"""The one table of released names that have changed. New code uses the new ones.
 
-The table only holds names, and nothing is imported until an old path is asked for. It is here because the
-lowest package is imported first, and released migrations use two of the paths.
+It only holds names. `serving_old_names` makes them work, and imports nothing until one is asked for. Both are here
+because the lowest package is imported first, and released migrations use two of the paths.
 """
 
-import sys
-from importlib import import_module
-from importlib.abc import Loader, MetaPathFinder
-from importlib.machinery import ModuleSpec
-from types import ModuleType
-from typing import Any
+#: Each old package, with the package in which its modules are now found.
+MOVED_PACKAGES = {
+    "transition.cdcm": "transition.charges.cdcm",
+    "transition.charge_setting": "transition.charges.setting",
+    "transition.pricing": "transition.charges.pricing",
+    "transition.tariffs": "transition.charges.schedules",
+    "transition.workflow.assessing": "transition.workflow.assessments",
+    "transition.workflow.corresponding": "transition.letters.sending",
+    "transition.workflow.office": "transition.workflow.administration",
+    "transition.workflow.record": "transition.workflow.derived",
+    "transition.workflow.settling": "transition.workflow.settlements",
+    "transition.workflow.verifying": "transition.workflow.verification",
+}
 
 #: Each old module, with the modules in which its names are now found.
 MOVED = {
@@ -21,104 +28,174 @@ MOVED = {
     "customers.stored": ["customers.files.stored"],
     "customers.tokens": ["customers.common.tokens"],
     "customers.words": ["customers.common.words"],
-    "transition.workflow.assessment": ["transition.workflow.assessing.outcomes"],
-    "transition.workflow.billing": ["transition.workflow.charging.billing"],
+    "transition.reports.billing": ["transition.charges.reports.billing"],
+    "transition.reports.pricing": ["transition.charges.reports.pricing"],
+    "transition.reports.residual": ["transition.charges.reports.residual"],
+    "transition.reports.tariff_effect": ["transition.charges.reports.tariff_effect"],
+    "transition.reports.tariff_rows": ["transition.charges.reports.tariff_rows"],
+    "transition.rules.news": ["transition.rules.register_changes"],
+    "transition.rules.outlook": ["transition.rules.expectations"],
+    "transition.rules.spells": ["transition.rules.periods"],
+    "transition.rules.timeline": ["transition.rules.tariff_timeline"],
+    "transition.workflow.assessment": ["transition.workflow.assessments.outcomes"],
+    "transition.workflow.billing": ["transition.charges.billing.batching"],
     "transition.workflow.casework": [
-        "transition.workflow.office.casework",
-        "transition.workflow.assessing.faulty_readings",
+        "transition.workflow.administration.casework",
+        "transition.workflow.assessments.faulty_readings",
     ],
-    "transition.workflow.chasing": ["transition.workflow.intake.chasing"],
-    "transition.workflow.confirming": ["transition.workflow.assessing.in_bulk"],
-    "transition.workflow.correspondence": ["transition.workflow.record.letter_queue"],
-    "transition.workflow.customer_replies": ["transition.workflow.settling.replies_by_link"],
-    "transition.workflow.delivery": ["transition.workflow.corresponding.sent_or_returned"],
-    "transition.workflow.digests": ["transition.workflow.office.digests"],
-    "transition.workflow.dispatch": ["transition.workflow.corresponding.emailing"],
-    "transition.workflow.distributors": ["transition.workflow.office.distributors"],
-    "transition.workflow.doubts": ["transition.workflow.corresponding.emails_in_doubt"],
-    "transition.workflow.erasure": ["transition.workflow.office.erasure"],
-    "transition.workflow.figures": ["transition.workflow.record.figures"],
-    "transition.workflow.flags": ["transition.workflow.office.flags"],
-    "transition.workflow.forecasts": ["transition.workflow.charging.forecasts"],
-    "transition.workflow.handoff": ["transition.workflow.charging.untold"],
+    "transition.workflow.charging": [],
+    "transition.workflow.charging.billing": ["transition.charges.billing.batching"],
+    "transition.workflow.charging.corrections": [
+        "transition.charges.billing.corrections",
+        "transition.workflow.upgrading",
+    ],
+    "transition.workflow.charging.forecasts": ["transition.charges.pricing.forecasts"],
+    "transition.workflow.charging.rate_settings": ["transition.charges.schedules.rate_settings"],
+    "transition.workflow.charging.schedules": ["transition.charges.schedules.importing"],
+    "transition.workflow.charging.untold": ["transition.charges.billing.unbilled"],
+    "transition.workflow.chasing": ["transition.workflow.intake.suppliers.chasing"],
+    "transition.workflow.confirming": ["transition.workflow.assessments.in_bulk"],
+    "transition.workflow.correspondence": ["transition.letters.letter_queue"],
+    "transition.workflow.corresponding.wording": ["transition.letters.editing"],
+    "transition.workflow.customer_replies": ["transition.workflow.settlements.replies_by_link"],
+    "transition.workflow.delivery": ["transition.letters.sending.sent_or_returned"],
+    "transition.workflow.digests": ["transition.workflow.administration.digests"],
+    "transition.workflow.dispatch": ["transition.letters.sending.emailing"],
+    "transition.workflow.distributors": ["transition.workflow.administration.distributors"],
+    "transition.workflow.door": ["transition.workflow.locking"],
+    "transition.workflow.dossier": [
+        "transition.workflow.site_cases",
+        "transition.workflow.unit_of_work",
+        "transition.workflow.operation",
+        "transition.workflow.guards",
+    ],
+    "transition.workflow.doubts": ["transition.letters.sending.emails_in_doubt"],
+    "transition.workflow.erasure": ["transition.workflow.administration.erasure"],
+    "transition.workflow.figures": ["transition.workflow.derived.figures"],
+    "transition.workflow.flags": ["transition.workflow.administration.flags"],
+    "transition.workflow.forecasts": ["transition.charges.pricing.forecasts"],
+    "transition.workflow.handoff": ["transition.charges.billing.unbilled"],
+    "transition.workflow.intake.chasing": ["transition.workflow.intake.suppliers.chasing"],
+    "transition.workflow.intake.handing_over": ["transition.workflow.intake.events.handing_over"],
+    "transition.workflow.intake.held_messages": ["transition.workflow.intake.messages.held_messages"],
+    "transition.workflow.intake.message_facts": ["transition.workflow.intake.messages.message_facts"],
+    "transition.workflow.intake.messages": ["transition.workflow.intake.messages.importing"],
+    "transition.workflow.intake.migration_dates": ["transition.workflow.intake.events.migration_dates"],
+    "transition.workflow.intake.occupiers": ["transition.workflow.intake.events.occupiers"],
+    "transition.workflow.intake.referrals": ["transition.workflow.intake.suppliers.referrals"],
+    "transition.workflow.intake.register": ["transition.workflow.intake.register.importing"],
+    "transition.workflow.intake.register_checks": ["transition.workflow.intake.register.checks"],
+    "transition.workflow.intake.register_rows": ["transition.workflow.intake.register.row_facts"],
+    "transition.workflow.intake.register_sites": ["transition.workflow.intake.register.placing"],
+    "transition.workflow.intake.site_moves": ["transition.workflow.intake.register.site_moves"],
+    "transition.workflow.intake.submissions": ["transition.workflow.intake.suppliers.submissions"],
+    "transition.workflow.intake.supplier_details": ["transition.workflow.intake.suppliers.supplier_details"],
+    "transition.workflow.intake.taking_back": ["transition.workflow.intake.events.taking_back"],
+    "transition.workflow.intake.withdrawing": ["transition.workflow.intake.events.withdrawing"],
     "transition.workflow.invitations": ["transition.accounts.invitations"],
     "transition.workflow.migration": [
-        "transition.workflow.intake.migration_dates",
-        "transition.workflow.record.catching_up",
+        "transition.workflow.intake.events.migration_dates",
+        "transition.workflow.derived.reconcile",
     ],
-    "transition.workflow.occupier": ["transition.workflow.intake.occupiers"],
-    "transition.workflow.post": ["transition.workflow.corresponding.posting"],
-    "transition.workflow.preparation": ["transition.workflow.intake.supplier_details"],
-    "transition.workflow.print_runs": ["transition.workflow.corresponding.print_runs"],
-    "transition.workflow.rate_settings": ["transition.workflow.charging.rate_settings"],
+    "transition.workflow.occupier": ["transition.workflow.intake.events.occupiers"],
+    "transition.workflow.post": ["transition.letters.sending.posting"],
+    "transition.workflow.preparation": ["transition.workflow.intake.suppliers.supplier_details"],
+    "transition.workflow.print_runs": ["transition.letters.sending.print_runs"],
+    "transition.workflow.rate_settings": ["transition.charges.schedules.rate_settings"],
     "transition.workflow.readings_import": ["transition.workflow.intake.readings"],
-    "transition.workflow.reallocation": ["transition.workflow.settling.reallocating"],
-    "transition.workflow.referrals": ["transition.workflow.intake.referrals"],
-    "transition.workflow.register_checks": ["transition.workflow.intake.register_checks"],
-    "transition.workflow.register_import": ["transition.workflow.intake.register"],
-    "transition.workflow.register_rows": ["transition.workflow.intake.register_rows", "transition.released"],
-    "transition.workflow.register_sites": ["transition.workflow.intake.register_sites"],
-    "transition.workflow.reminders": ["transition.workflow.corresponding.reminders"],
+    "transition.workflow.reallocation": ["transition.workflow.settlements.reallocating"],
+    "transition.workflow.record.beliefs": ["transition.letters.notified_terms"],
+    "transition.workflow.record.catching_up": ["transition.workflow.derived.reconcile"],
+    "transition.workflow.record.letter_queue": ["transition.letters.letter_queue"],
+    "transition.workflow.record.stocktaking": ["transition.workflow.derived.backfill"],
+    "transition.workflow.record.timelines": ["transition.workflow.derived.timelines", "transition.released"],
+    "transition.workflow.record.update_words": ["transition.letters.update_words"],
+    "transition.workflow.referrals": ["transition.workflow.intake.suppliers.referrals"],
+    "transition.workflow.register_checks": ["transition.workflow.intake.register.checks"],
+    "transition.workflow.register_import": ["transition.workflow.intake.register.importing"],
+    "transition.workflow.register_rows": ["transition.workflow.intake.register.row_facts", "transition.released"],
+    "transition.workflow.register_sites": ["transition.workflow.intake.register.placing"],
+    "transition.workflow.reminders": ["transition.letters.sending.reminders"],
     "transition.workflow.second_factor": ["transition.accounts.second_factor"],
-    "transition.workflow.settlement": ["transition.workflow.settling.agreeing"],
-    "transition.workflow.submissions": ["transition.workflow.intake.submissions"],
-    "transition.workflow.tariff_import": ["transition.workflow.charging.schedules"],
+    "transition.workflow.settlement": ["transition.workflow.settlements.agreeing"],
+    "transition.workflow.submissions": ["transition.workflow.intake.suppliers.submissions"],
+    "transition.workflow.tariff_import": ["transition.charges.schedules.importing"],
     "transition.workflow.tariffs": [
         "transition.released",
-        "transition.workflow.record.timelines",
-        "transition.workflow.record.consumption",
+        "transition.workflow.derived.timelines",
+        "transition.workflow.derived.consumption",
     ],
-    "transition.workflow.withdrawal": ["transition.workflow.intake.withdrawing"],
-    "transition.workflow.wording": ["transition.workflow.corresponding.wording"],
+    "transition.workflow.withdrawal": ["transition.workflow.intake.events.withdrawing"],
+    "transition.workflow.wording": ["transition.letters.editing"],
 }
 
+#: By the module in which each now lives: an old name and its new one. A dotted name is one that lives elsewhere.
+RENAMED = {
+    "customers.common.released": {"keep_old_paths": "customers.common.serving_old_names.keep_old_names"},
+    "customers.messages.message": {"Message": "IndustryMessage"},
+    "customers.readings.layouts.statements": {"Statement": "CaptionStatement"},
+    "transition.letters.letter_queue": {"untold": "unnotified"},
+    "transition.letters.notified_terms": {"Kind": "LetterKind", "outlook": "expected_terms"},
+    "transition.letters.placeholders": {"Kind": "LetterKind"},
+    "transition.rules.energisation": {"Spells": "Periods"},
+    "transition.rules.evidence": {"weigh": "gather"},
+    "transition.rules.expectations": {"Outlook": "ExpectedTerms", "outlook": "expected_terms"},
+    "transition.rules.facts": {
+        "Record": "FactRecord",
+        "Said": "Values",
+        "Source": "FactSource",
+        "Standing": "Attributes",
+    },
+    "transition.rules.register_changes": {"News": "RegisterChanges", "news_in": "changes_in"},
+    "transition.rules.tariff_timeline": {"Regime": "RuleParameters"},
+    "transition.workflow.derived.backfill": {"take_stock": "backfill"},
+    "transition.workflow.derived.consumption": {"weigh": "estimate_band", "weigh_consumption": "estimate_consumption"},
+    "transition.workflow.derived.reconcile": {"catch_up": "reconcile_site"},
+    "transition.workflow.intake.events.handing_over": {"hold_untold_changes": "hold_unnotified_changes"},
+    "transition.workflow.intake.messages.importing": {"draft_all": "transition.released.draft_all"},
+    "transition.workflow.locking": {"take_turns": "take_locks"},
+    "transition.workflow.operation": {"Run": "Operation"},
+    "transition.workflow.site_cases": {"Dossier": "SiteCases"},
+    "transition.workflow.sweep": {
+        "FORECAST_LIFE": "transition.workflow.due.FORECAST_LIFE",
+        "log": "transition.workflow.isolating.log",
+    },
+    "transition.workflow.unit_of_work": {"Desk": "UnitOfWork"},
+    "transition.workflow.upgrading": {"take_stock": "backfill"},
+    "transition.workflow.verification.rounds": {"log": "transition.workflow.isolating.log"},
+}
 
-class _OldModule(ModuleType):
-    """Holds nothing of its own, so that a name which is set on it is set where the product reads it."""
+#: By class: an old member and its new one. A dotted name is a function of the instance that stands in for a property.
+MEMBERS = {
+    "customers.readings.staging.Staged": {"shelved": "runs"},
+    "transition.models.policy.Policy": {"regime": "rule_parameters"},
+    "transition.rules.facts.FactRecord": {"standing": "attributes"},
+    "transition.rules.register_changes.RegisterChanges": {"said": "values"},
+    "transition.workflow.intake.register.site_rows.Row": {"firmer": "site_changed"},
+    "transition.workflow.operation.Operation": {
+        "book": "transition.released.rate_books",
+        "limits": "transition.released.limits",
+    },
+    "transition.workflow.site_cases.SiteCases": {"desk": "work", "learn": "add_facts", "regime": "rule_parameters"},
+    "transition.workflow.unit_of_work.UnitOfWork": {
+        "dossiers": "sites",
+        "run": "operation",
+        "stretches": "segments",
+        **{name: f"transition.released.{name}" for name in ("blocks", "open_flags", "set_aside", "uploads")},
+        **{f"changed_{rows}": "transition.released.unneeded_list" for rows in ("flags", "points", "sites")},
+    },
+}
 
-    def __getattr__(self, name: str) -> Any:
-        if name == "__all__":
-            return [name for name in dir(self) if not name.startswith("_")]
-        if home := _home(self.__name__, name):
-            return getattr(home, name)
-        raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
+#: An old argument and its new name, for any function that is reached by an old name or path.
+ARGUMENTS = {
+    "desk": "work",
+    "dossier": "site_cases",
+    "dossiers": "locked_sites",
+    "news": "has_moved",
+    "regime": "parameters",
+    "run": "operation",
+    "said": "new_values",
+}
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        if home := _home(self.__name__, name):
-            _ORIGINALS.setdefault((home, name), getattr(home, name))
-        vars(home or self)[name] = value
-
-    def __delattr__(self, name: str) -> None:
-        """This is how `mock.patch` and pytest undo a patch to a name that an object does not itself hold."""
-        if home := _home(self.__name__, name):
-            setattr(home, name, _ORIGINALS.pop((home, name), getattr(home, name)))
-        else:
-            super().__delattr__(name)
-
-    def __dir__(self) -> list[str]:
-        return sorted({name for home in MOVED[self.__name__] for name in vars(import_module(home))})
-
-
-_ORIGINALS: dict[tuple[ModuleType, str], Any] = {}
-
-
-def _home(old: str, name: str) -> ModuleType | None:
-    if name.startswith("__"):
-        return None
-    homes = map(import_module, MOVED[old])
-    return next((home for home in homes if hasattr(home, name)), None)
-
-
-class _Finder(MetaPathFinder, Loader):
-    def find_spec(self, fullname: str, *_: Any, **__: Any) -> ModuleSpec | None:
-        return ModuleSpec(fullname, self) if fullname in MOVED else None
-
-    def create_module(self, spec: ModuleSpec) -> ModuleType:
-        return _OldModule(spec.name)
-
-    def exec_module(self, module: ModuleType) -> None:
-        """There is nothing to run."""
-
-
-def keep_old_paths() -> None:
-    sys.meta_path.insert(0, _Finder())
+#: A last argument that a function has lost. It is still taken, and passed over.
+DROPPED_ARGUMENTS = {"transition.workflow.intake.messages.importing.take_all": "drafts"}

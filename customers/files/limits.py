@@ -18,6 +18,13 @@ WORKBOOK_MEMORY_BYTES = 4 * 2**30
 #: In a register or a file of contacts, which is checked as a whole in memory.
 RECORDS = 1_000_000
 
+#: Of such a file, counted up to its last heading.
+RECORD_CELLS = 40_000_000
+#: An import stops at this many, even if it is skipping bad rows.
+FAULTS = 100_000
+
+#: In one request from the DIP: its messages, and those of them that do not even say who sent them.
+MESSAGES, NAMELESS_MESSAGES = 50_000, 100
 MESSAGE_BYTES = 8 * 2**20
 MESSAGE_NESTING = 200
 

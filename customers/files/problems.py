@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from customers.common.errors import Refusal
 from customers.common.words import count
+from customers.files import limits
 
 SHOWN = 20
 KEPT = 10_000
@@ -70,7 +71,12 @@ class Findings:
         if len(self.problems) < KEPT:
             self.problems.append(Problem(file, row, column, cause))
         else:
-            self.unlisted += 1
+            self.add_unlisted(1)
+
+    def add_unlisted(self, faults: int) -> None:
+        self.unlisted += faults
+        if len(self.problems) + self.unlisted > limits.FAULTS:
+            raise TooManyFaults(self)
 
     def note(self, text: str) -> None:
         if text not in self.notes[-SHOWN:]:
@@ -109,6 +115,12 @@ class BadRows(Refusal):
             "or use --skip-bad-rows to take the rest."
         )
         super().__init__("\n".join([*findings.first_problems(), advice]))
+
+
+class TooManyFaults(Refusal):
+    def __init__(self, findings: Findings) -> None:
+        advice = f"Nothing was changed, as there are more faults than the limit of {limits.FAULTS:,}. Check the file."
+        super().__init__("\n".join([*map(str, findings.problems[:SHOWN]), advice]))
 
 
 class NothingLeft(Refusal):

@@ -142,6 +142,7 @@ class _Table:
         self.names = {key(name): c for c in columns for name in (c.heading, *c.other_names)}
         self.start, self.headings = self._find_headings()
         self.columns = self._match_headings()
+        self.width = max(i for i, heading in enumerate(self.headings) if heading) + 1
 
     def records(self, digests: Container[int]) -> Iterator[Record | Unread]:
         rows = self._rows()
@@ -149,7 +150,6 @@ class _Table:
         self.findings.tables.append(self._understanding())
         # Most columns repeat a few values, and each need be read only once.
         readers = {i: lru_cache(4096)(partial(column.read, style=style)) for i, column in self.columns.items()}
-        width = max(i for i, heading in enumerate(self.headings) if heading) + 1
         fields = [(index, column.field) for index, column in self.columns.items()]
         manner = blake2b(repr([_READER, style, fields]).encode(), digest_size=8).hexdigest()
 
@@ -168,16 +168,20 @@ class _Table:
             elif any(row[len(self.headings) :]):
                 cause = "it has more cells than there are headings; put quotes round text that holds a comma"
                 self.findings.add(self.grid.name, row_number, "", cause)
-            elif row_number == self.start + len(rows) and self._is_cut_off(row, rows, width):
+            elif row_number == self.start + len(rows) and self._is_cut_off(row, rows, self.width):
                 self.findings.add(self.grid.name, row_number, "", "it stops short, so the file is cut off")
             elif record := read(row, row_number, digest):
                 yield record
 
     def _rows(self) -> list[list[str]]:
-        rows, filled = [], 0
+        rows, filled, cells = [], 0, 0
         for row in islice(self.grid.rows(), self.start, None):
+            # A spreadsheet pads its rows to the last column that was ever used.
+            row = row if any(row[self.width :]) else row[: self.width]
             rows.append(list(map(tidy, row)) if any(row) else _EMPTY)
-            filled += any(row)
+            filled, cells = filled + any(row), cells + len(rows[-1])
+            if cells > limits.RECORD_CELLS:
+                raise BadFile(self.grid.name, f"it has more than the limit of {limits.RECORD_CELLS:,} cells; split it")
             if len(rows) % 5000 == 0:
                 self.findings.progress(f"Reading {self.grid.name}", self.grid.done)
             if filled > limits.RECORDS or len(rows) > 4 * limits.RECORDS:
@@ -256,7 +260,7 @@ class _Table:
     def _is_not_data(self, row: list[str]) -> bool:
         """An empty row, the headings again, their units, a total, or a line of prose."""
         filled = [cell for cell in row if cell]
-        if row == self.headings or all(map(_DASH_OR_UNIT.fullmatch, filled)):
+        if row == self.headings[: self.width] or all(map(_DASH_OR_UNIT.fullmatch, filled)):
             return True
         if is_remark(filled[0]) or _SUMMARY.match(filled[0]):
             # A site can be called Total Fitness, and its MPAN may be mistyped.

@@ -13,11 +13,9 @@ from functools import cache
 import numpy as np
 import zstandard
 
-from customers.common._rows import Among, read_values
-from customers.messages.message import Message, Periods
-from customers.models import ReadingBlock
-from customers.readings._merges import THIS_UPLOAD, Cuts, Fields, block_of, save_blocks
-from customers.readings.codec import unpack
+from customers.messages.message import IndustryMessage, Periods
+from customers.readings.held_months import HeldMonth, held_months
+from customers.readings.merges import Cuts, Fields, block_of, save_blocks
 from customers.readings.months import Month
 from customers.readings.series import MISSING, Channel, Series
 from customers.readings.slots import month_slots, months_between
@@ -64,7 +62,7 @@ class SentMonth:
             self.is_changed |= self.withdrawn != before
 
 
-def _by_month(messages: Iterable[Message]) -> dict[date, list[tuple[Periods, Message]]]:
+def _by_month(messages: Iterable[IndustryMessage]) -> dict[date, list[tuple[Periods, IndustryMessage]]]:
     found = defaultdict(list)
     for message in messages:
         for periods in message.periods:
@@ -73,11 +71,11 @@ def _by_month(messages: Iterable[Message]) -> dict[date, list[tuple[Periods, Mes
     return found
 
 
-def _microseconds(message: Message) -> int:
+def _microseconds(message: IndustryMessage) -> int:
     return round(message.sent_at.timestamp() * 10**6)
 
 
-def series_of(messages: Sequence[Message]) -> Iterator[Series]:
+def series_of(messages: Sequence[IndustryMessage]) -> Iterator[Series]:
     """One point's readings, a month at a time, as they would be stored if none were held."""
     for month, pieces in sorted(_by_month(messages).items()):
         merged = SentMonth(month)
@@ -86,32 +84,39 @@ def series_of(messages: Sequence[Message]) -> Iterator[Series]:
         yield merged.series
 
 
-def store_messages(messages: Mapping[str, Collection[Message]]) -> set[str]:
+def store_messages(messages: Mapping[str, Collection[IndustryMessage]]) -> set[str]:
     """Merge readings into what is held, and return the MPANs that changed. The caller locks their sites."""
     blocks, changed = merge_messages(messages, {})
-    save_blocks(blocks, THIS_UPLOAD)
+    save_blocks(blocks)
     return changed
 
 
-def merge_messages(messages: Mapping[str, Collection[Message]], cuts: Cuts) -> tuple[list[Fields], set[str]]:
+def merge_messages(messages: Mapping[str, Collection[IndustryMessage]], cuts: Cuts) -> tuple[list[Fields], set[str]]:
     """The blocks to be saved, and the MPANs whose readings that would change."""
     pieces = {(mpan, month): new for mpan, some in messages.items() for month, new in _by_month(some).items()}
-    rows = ReadingBlock.objects.filter(Among("point", messages), month__in={month for _, month in pieces})
-    held = {row[:2]: row[2:] for row in read_values(rows, "point", "month", "data", "sent", "withdrawn", "uploads")}
-    packer, unpacker = zstandard.ZstdCompressor(level=1), zstandard.ZstdDecompressor()
+    months = held_months(messages, {month for _, month in pieces}, with_sent=True)
+    packer, unpacker = zstandard.ZstdCompressor(level=1, write_checksum=True), zstandard.ZstdDecompressor()
     blocks, changed = [], set()
     for (mpan, month), new in pieces.items():
-        data, sent, withdrawn, uploads = held.get((mpan, month), (None, None, None, ()))
-        series = unpack(data, month_slots(month)[0]) if data else None
-        merged = SentMonth(month, series, unpacker.decompress(sent) if sent else b"")
-        merged.withdrawn = set(withdrawn or ())
+        held = months.get((mpan, month)) or HeldMonth(month)
+        merged, uploads = SentMonth(month, held.series, _times(held, unpacker)), set(held.uploads)
+        merged.withdrawn = set(held.withdrawn or ())
         for periods, message in new:
             merged.take(periods, _microseconds(message))
-        if merged.is_changed:
+        if merged.is_changed or held.is_damaged:
             changed.add(mpan)
-            uploads = [*uploads, *(message.upload_id for _, message in new)]
-        if merged.is_touched:
+            uploads.update(message.upload_id for _, message in new)
+        if merged.is_touched or held.is_damaged:
             series, withdrawn = merged.series, sorted(merged.withdrawn) or None
             fields = block_of(Month.of(month, series), series, withdrawn, cuts.get(mpan, ()))
-            blocks.append({**fields, "point_id": mpan, "uploads": uploads, "sent": packer.compress(merged.sent.data)})
+            fields |= {"lost": held.still_lost(series), "sent": packer.compress(merged.sent.data)}
+            blocks.append({**fields, "point_id": mpan, "uploads": sorted(uploads)})
     return blocks, changed
+
+
+def _times(held: HeldMonth, unpacker: zstandard.ZstdDecompressor) -> bytes:
+    """If they are damaged, the month's readings count as having come in a file."""
+    try:
+        return unpacker.decompress(held.sent) if held.sent else b""
+    except (zstandard.ZstdError, MemoryError):
+        return b""

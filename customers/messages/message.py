@@ -19,7 +19,7 @@ class Periods(Struct, gc=False):
     estimated: bytes = b""
 
 
-class Message(Struct, omit_defaults=True):
+class IndustryMessage(Struct, omit_defaults=True):
     """One that is held is stored as MessagePack, so a field may be added but never renamed."""
 
     reference: str

@@ -13,7 +13,7 @@ from customers.files.problems import Findings
 from customers.messages import registration
 from customers.messages.consumption import read_periods
 from customers.messages.envelope import Envelope, identity, open_envelope, printable
-from customers.messages.message import BadMessage, Message
+from customers.messages.message import BadMessage, IndustryMessage
 from customers.messages.stream import Stream
 from customers.mpan import parse_mpan
 from customers.terms import GSP_GROUPS
@@ -51,20 +51,20 @@ class Sorter:
     #: The distributors whose messages it has met.
     met: set[str] = field(default_factory=set)
 
-    def read(self, content: Content) -> Iterator[Message]:
+    def read(self, content: Content) -> Iterator[IndustryMessage]:
         """A message that is refused is a bad row."""
         stream, before = Stream(content), 0
         for raws in stream:
             self.findings.progress(f"Reading {content.name}", stream.done)
             for n, found in self.sort(raws, content.name):
-                if isinstance(found, Message):
+                if isinstance(found, IndustryMessage):
                     yield found
                 else:
                     name = identity(raws[n]).get("senderUniqueReference", "with no reference")
                     self.findings.add(content.name, before + n + 1, f"message {name}, {found.field}", found.cause)
             before += len(raws)
 
-    def sort(self, raws: list[msgspec.Raw], file: str) -> Iterator[tuple[int, Message | BadMessage]]:
+    def sort(self, raws: list[msgspec.Raw], file: str) -> Iterator[tuple[int, IndustryMessage | BadMessage]]:
         """Each that is not passed over, with its place among these."""
         opened = []
         for n, raw in enumerate(raws):
@@ -107,7 +107,7 @@ class Sorter:
         is_ct = kind not in ("W", "U", "E") or event.startswith(registration.CONNECTION_CHANGES)
         return envelope, common.point.mpan, kind, is_ct
 
-    def _read(self, envelope: Envelope, mpan: str, kind: str, file: str) -> Message | None:
+    def _read(self, envelope: Envelope, mpan: str, kind: str, file: str) -> IndustryMessage | None:
         sender, point, event = envelope.common.sender, envelope.common.point, envelope.event
         if not sender.sender_timestamp <= self.now + _SKEW or sender.sender_timestamp.year < 2000:
             raise BadMessage(
@@ -115,7 +115,9 @@ class Sorter:
             )
         group = point.gsp_group if point and point.gsp_group in GSP_GROUPS else ""
         reference = printable(sender.sender_unique_reference)
-        message = Message(reference, printable(event)[:60], _mpan(mpan), sender.sender_timestamp, file, 0, group, kind)
+        message = IndustryMessage(
+            reference, printable(event)[:60], _mpan(mpan), sender.sender_timestamp, file, 0, group, kind
+        )
         if event in _READINGS:
             message.periods = read_periods(envelope, self.now + _SKEW)
             self.passed_over[_EXPORT] += not message.periods

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 import msgspec
+import numpy as np
 
 from customers.files import limits
 from customers.files.archives import Unpacker
@@ -19,7 +20,18 @@ _OPENING = re.compile(r'(?s)\s*(\[\s*)?\{.*"(payload|CommonBlock)"')
 _BETWEEN = re.compile(rb"\}\s*,?\s*(\{)\s*\Z")
 _TOKENS = re.compile(rb'(?s)"[^"\\]*(?:\\.[^"\\]*)*(?:"|\\?\Z)|[\[\]{}]')
 _ARRAY, _ONE = msgspec.json.Decoder(list[msgspec.Raw]), msgspec.json.Decoder(msgspec.Raw)
+_ESCAPE = re.compile(rb"(?s)\\.")
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
+#: An opening bracket as 1, and a closing one as -1.
+_STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
 _UNREADABLE = (msgspec.DecodeError, RecursionError)
+
+
+def _depth(text: bytes) -> int:
+    """How deep the text is nested at its deepest, without a Python loop over it."""
+    plain = _ESCAPE.sub(b"", text) if b"\\" in text else text
+    brackets = b"".join(plain.translate(None, _NOT_STRUCTURE).replace(b'""', b"").split(b'"')[::2])
+    return int(np.frombuffer(brackets.translate(_STEPS), np.int8).cumsum().max(initial=0))
 
 
 def holds_messages(source: Source) -> bool:
@@ -86,6 +98,8 @@ class Stream:
         return [], buffer
 
     def _parse(self, text: bytes, is_last: bool) -> list[msgspec.Raw]:
+        if _depth(text) > limits.MESSAGE_NESTING:
+            self._starts(text)  # It names the message, and raises.
         if not self._is_array:
             return _ONE.decode_lines(text)
         if is_last:

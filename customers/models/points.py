@@ -1,7 +1,6 @@
 from django.db import models
 
 from customers.common.fields import WordsField
-from customers.models._arriving import Arrived
 from customers.models.organisations import Distributor, Supplier
 from customers.terms import Metering, Route, Voltage, choices
 
@@ -16,10 +15,8 @@ class Site(models.Model):
     #: The number of its present occupancy, and when Part4 learned that the one before had ended.
     occupancy = models.PositiveSmallIntegerField(default=0)
     occupancy_opened_at = models.DateTimeField(null=True, blank=True)
-    #: Goes up each time that it is locked, so that work which was done with no lock can tell if it still holds.
+    #: Stored by release 0.3.0, and no longer read.
     turn = models.BigIntegerField(default=0, db_default=0, editable=False)
-
-    objects = Arrived["Site"]()
 
     class Meta:
         constraints = [
@@ -66,8 +63,6 @@ class MeteringPoint(models.Model):
     replaced_details = WordsField()
     barred_details = WordsField()
 
-    objects = Arrived["MeteringPoint"]()
-
     def __str__(self) -> str:
         return self.mpan
 
@@ -91,8 +86,6 @@ class Contact(models.Model):
     phone = models.CharField(max_length=40, blank=True)
     address = models.CharField(max_length=300, blank=True)
     given_at = models.DateTimeField()
-
-    objects = Arrived["Contact"]()
 
     def __str__(self) -> str:
         return self.name or self.email or self.address or self.phone

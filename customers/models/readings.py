@@ -18,13 +18,19 @@ class ReadingBlock(models.Model):
     )
     data = models.BinaryField()
     sent = models.BinaryField(null=True, help_text="When messages sent its readings; see `customers.messages.merging`.")
-    summary = models.BinaryField(
-        null=True, help_text="See `customers.readings._stretches`. Without it, `data` is read."
+    summary = models.BinaryField(null=True, help_text="See `customers.readings.segments`. Without it, `data` is read.")
+    data_check = models.BigIntegerField(null=True, help_text="See `customers.readings.integrity`.")
+    summary_check = models.BigIntegerField(null=True)
+    lost = models.JSONField(
+        null=True, blank=True, help_text="After damage: how many half hours it had held, and the slot after the last."
     )
 
     class Meta:
-        # It holds the summaries, so that reading them does not page the readings in.
-        indexes = [models.Index(fields=["point", "month", "summary"], name="summaries_of_readings")]
+        indexes = [
+            # It holds the summaries, so that reading them does not page the readings in.
+            models.Index(fields=["point", "month", "summary", "summary_check"], name="checked_summaries"),
+            models.Index(fields=["point"], condition=models.Q(data_check=None), name="months_to_backfill"),
+        ]
         constraints = [models.UniqueConstraint(fields=["point", "month"], name="one_block_a_month")]
 
     def __str__(self) -> str:

@@ -18,7 +18,7 @@ class Upload(models.Model):
     kind = models.CharField(max_length=20, choices=Kind)
     name = models.CharField(max_length=255)
     size = models.BigIntegerField()
-    sha256 = models.CharField("SHA-256", max_length=64)
+    sha256 = models.CharField("SHA-256", max_length=64, db_index=True)
     at = models.DateTimeField()
     by = models.CharField(max_length=200)
     user = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")

@@ -3,8 +3,8 @@
 from collections.abc import Collection
 
 from customers.actors import Actor
-from customers.common._rows import Among, make, read_values
 from customers.common.bulk import batches, save_all
+from customers.common.writes import make
 from customers.models import Distributor, KnownLayout, Role
 from customers.readings.conventions import Answers, Conventions
 from customers.readings.options import Options
@@ -44,4 +44,4 @@ def remember(conventions: Conventions, options: Options, saved: Collection[str])
 
 
 def _held(layout: str, scopes: Collection[str]) -> dict[str, Answers]:
-    return dict(read_values(KnownLayout.objects.filter(Among("scope", scopes), layout=layout), "scope", "answers"))
+    return dict(KnownLayout.objects.filter(scope__in=scopes, layout=layout).values_list("scope", "answers"))

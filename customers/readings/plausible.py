@@ -28,7 +28,7 @@ def without_the_future(batch: Batch, layout: Layout, today: date) -> Batch:
     for row, label in zip(rows[:KEPT].tolist(), batch.label[faulty][firsts[:KEPT]].tolist(), strict=True):
         cause = f"{written(day_of(label // 30))} is in the future; mend the date or, if it is misread, use --date-order"
         findings.add(name, row, "", cause)
-    findings.unlisted += len(rows[KEPT:])
+    findings.add_unlisted(len(rows[KEPT:]))
     if not len(rows):
         findings.note(f"{name}: zeros that are dated in the future are left out.")
     return batch[~future]

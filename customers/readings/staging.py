@@ -8,9 +8,9 @@ from tempfile import SpooledTemporaryFile, gettempdir
 from typing import IO
 
 from customers.common.errors import Refusal
-from customers.readings._shelved import Shelved, months_in, shelve
 from customers.readings.months import Month
 from customers.readings.series import Series
+from customers.readings.staged_runs import StagedRun, months_in, stage
 
 _IN_MEMORY_BYTES = 64 * 2**20
 
@@ -36,7 +36,7 @@ class Staged:
         self._places: dict[str, list[int]] = {}
         for mpan, series in readings:
             self._places.setdefault(mpan, []).append(file.seek(0, os.SEEK_END))
-            pickle.dump(shelve(series), file)
+            pickle.dump(stage(series), file)
         self.mpans = sorted(self._places)
 
     @classmethod
@@ -50,9 +50,9 @@ class Staged:
         return whole
 
     def months(self, mpan: str) -> list[Month]:
-        return months_in(self.shelved(mpan))
+        return months_in(self.runs(mpan))
 
-    def shelved(self, mpan: str) -> list[Shelved]:
+    def runs(self, mpan: str) -> list[StagedRun]:
         found = []
         for place in self._places[mpan]:
             self._file.seek(place)

@@ -17,8 +17,8 @@ from customers.readings.options import Options
 from tests.customers.writers import SUMMER, WINTER, as_text, channel_rows, d0036, invent, timed_days
 from tests.support.files import mpan
 from transition.management.base import Progress
-from transition.workflow.intake import register
 from transition.workflow.intake.readings import NOT_ON_REGISTER, ON_REGISTER, import_readings, preview_readings
+from transition.workflow.intake.register import importing as register
 
 DAYS = invent(points=2, channels=3)
 WITH_A_BAD_ROW = [*channel_rows(DAYS), [mpan(1), "ACTIVE", "2026-02-01 00:00", "-5", "A"]]

@@ -47,21 +47,31 @@ def test_no_migration_is_missing(db):
 
 
 @once
+@pytest.mark.parametrize("database", ["SQLite", "PostgreSQL"])
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
-def test_a_releases_data_opens_whole_and_moves_from_sqlite_to_postgresql(install, release, request, tmp_path):
+def test_a_releases_data_opens_whole(install, release, database, request, tmp_path):
+    if database == "PostgreSQL":
+        install.env["DATABASE_URL"] = request.getfixturevalue("postgres")
     install.run("restore", release)
+    install.run("backup", "restored.zip")
+    assert_whole(release, tmp_path / "restored.zip")
+    assert "aside" not in install.run("sweep").stdout
+    assert "found no fault" in install.run("verify").stdout
+
+
+@once
+def test_data_moves_from_sqlite_to_postgresql(postgres, install, tmp_path):
+    install.run("restore", RELEASES[0])
     install.run("backup", "from-sqlite.zip")
-    assert_whole(release, tmp_path / "from-sqlite.zip")
     cases = install.cases()
 
-    install.env |= {"DATABASE_URL": request.getfixturevalue("postgres"), "PART4_DATA_DIR": str(tmp_path / "grown")}
+    install.env |= {"DATABASE_URL": postgres, "PART4_DATA_DIR": str(tmp_path / "grown")}
     install.set_up("23")
     assert "add --overwrite" in install.run("restore", "from-sqlite.zip", code=1).stderr
     install.run("restore", "from-sqlite.zip", "--overwrite")
     install.run("backup", "from-postgres.zip")
-    assert_whole(release, tmp_path / "from-postgres.zip")
+    assert_whole(RELEASES[0], tmp_path / "from-postgres.zip")
     assert install.cases() == cases
-    assert "aside" not in install.run("sweep").stdout
     with psycopg.connect(install.env["DATABASE_URL"]) as database, pytest.raises(psycopg.IntegrityError):
         database.execute("DELETE FROM transition_event")
 

@@ -9,8 +9,8 @@ from django.db import DatabaseError, connection
 
 from customers.common.errors import Refusal
 from customers.models import Site
-from transition.workflow import door
-from transition.workflow.assessing import outcomes
+from transition.workflow import locking
+from transition.workflow.assessments import outcomes
 
 
 @pytest.fixture
@@ -48,7 +48,7 @@ def test_one_wins_and_the_other_is_told(race):
 
 
 def test_control_without_the_lock_both_get_past_the_check(race, monkeypatch):
-    monkeypatch.setattr(door, "lock_sites", lambda ids: list(Site.objects.filter(pk__in=ids)))
+    monkeypatch.setattr(locking, "lock_sites", lambda ids: list(Site.objects.filter(pk__in=ids)))
     if connection.vendor == "sqlite":
         monkeypatch.setitem(connection.settings_dict["OPTIONS"], "transaction_mode", "DEFERRED")
     both_found_it_due, errors, _ = race()

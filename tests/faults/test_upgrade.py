@@ -4,7 +4,10 @@ That release made `0.1.0-stories.zip`, on 10 May 2027. Each site's address says 
 """
 
 import json
+import sqlite3
+import subprocess
 import sys
+from contextlib import closing
 from datetime import date
 
 import pytest
@@ -74,3 +77,42 @@ def test_a_restore_never_reuses_a_batch_number(install, tmp_path, place):
     install.env["PART4_DATA_DIR"] = str(tmp_path / place)
     install.run("restore", "one.zip", "--overwrite")
     assert batch_after(3) > 2
+
+
+def test_an_upgrade_drops_points_that_were_never_shown_and_carries_on_if_it_is_killed(install):
+    """The data of release 0.3.0, with one point hidden as a register that was killed would have left it."""
+    release = ROOT / "tests/releases/0.3.0.zip"
+    load = (
+        "from zipfile import ZipFile; import django; django.setup(); from transition.project.backup import restoring;"
+        f"path = restoring.Path({str(release)!r}); restoring._load(ZipFile(path), restoring.check_backup(path))"
+    )
+    (install.folder / "data").mkdir()
+    env = {**install.env, "DJANGO_SETTINGS_MODULE": "transition.project.settings"}
+    subprocess.run([sys.executable, "-c", load], env=env, cwd=ROOT, check=True)
+    with closing(sqlite3.connect(install.folder / "data/part4.sqlite3", isolation_level=None)) as database:
+        site = database.execute(
+            "INSERT INTO customers_site (distributor_id, reference, occupancy) VALUES ('22', '', 0)"
+        )
+        database.execute("INSERT INTO customers_arriving VALUES (?, ?)", [mpan(900), site.lastrowid])
+        for table, column, changes in (
+            ("customers_meteringpoint", "mpan", f", site_id = {site.lastrowid}"),
+            ("transition_case", "point_id", ""),
+            ("transition_event", "case_id", ", id = 900000"),
+        ):
+            database.executescript(
+                f"CREATE TEMP TABLE one AS SELECT * FROM {table} LIMIT 1; "
+                f"UPDATE one SET {column} = '{mpan(900)}'{changes};"
+                f"INSERT INTO {table} SELECT * FROM one; DROP TABLE one"
+            )
+        killed = (
+            "import os, django; django.setup(); from transition.workflow import upgrading;"
+            "upgrading.check_old_months = lambda _: os._exit(9); django.core.management.call_command('migrate')"
+        )
+        assert subprocess.run([sys.executable, "-c", killed], env=env, cwd=ROOT, capture_output=True).returncode == 9
+        unchecked = "SELECT count(*) FROM customers_readingblock WHERE data_check IS NULL"
+        assert database.execute(unchecked).fetchone()[0] > 0
+        assert len(install.cases()) == len(contents(release)[0]["transition_case"])
+        assert database.execute(unchecked).fetchone()[0] == 0
+        assert database.execute("PRAGMA foreign_key_check").fetchall() == []
+        with pytest.raises(sqlite3.IntegrityError, match="can only be added"):
+            database.execute("DELETE FROM transition_event")

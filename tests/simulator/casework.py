@@ -12,15 +12,15 @@ from notifications.smtp import Fate
 from tests.simulator.office import Broken
 from tests.simulator.steps import Did, names, step
 from tests.simulator.truth import DAY, is_working
+from transition.letters.sending import emailing, emails_in_doubt, posting, sent_or_returned
 from transition.models import Reply
 from transition.rules.outcome import Outcome
 from transition.rules.tariffs import Ground
-from transition.workflow.assessing import outcomes
-from transition.workflow.corresponding import emailing, emails_in_doubt, posting, sent_or_returned
-from transition.workflow.intake import withdrawing
-from transition.workflow.office import flags
-from transition.workflow.settling import agreeing
-from transition.workflow.settling.reallocating import Reallocation, reallocate
+from transition.workflow.administration import flags
+from transition.workflow.assessments import outcomes
+from transition.workflow.intake.events import withdrawing
+from transition.workflow.settlements import agreeing
+from transition.workflow.settlements.reallocating import Reallocation, reallocate
 from transition.workflow.sweep import SET_ASIDE, sweep
 
 DECIDED = ("assessed", "awaiting_customer", "disputed", "mic_settled", "site_specific", "aggregated")

@@ -21,15 +21,15 @@ from tests.simulator.steps import Did, names, step
 from tests.simulator.truth import DAY, DISCONNECTED, MIGRATED, RECONNECTED, REVERSED, Point
 from tests.support.billing import exported
 from tests.support.files import mpan
+from transition.charges.schedules.rate_settings import set_limits
 from transition.demo import messages
 from transition.models import Case, Statement
 from transition.project.backup import lost_batches
 from transition.rules.bands import Group, Limits
-from transition.workflow.charging.rate_settings import set_limits
-from transition.workflow.intake import occupiers, taking_back
+from transition.workflow.administration import erasure
+from transition.workflow.administration.distributors import set_up
+from transition.workflow.intake.events import occupiers, taking_back
 from transition.workflow.intake.readings import take_readings
-from transition.workflow.office import erasure
-from transition.workflow.office.distributors import set_up
 from transition.workflow.sweep import refresh_timelines
 
 _FACTS = {REVERSED: "reversed_on", DISCONNECTED: "disconnected_on"}

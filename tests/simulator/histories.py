@@ -19,9 +19,9 @@ from tests.simulator.office import Broken, Office
 from tests.simulator.steps import STEPS
 from tests.simulator.truth import Truth
 from tests.support.world import DETAILS
-from transition.workflow.corresponding import emailing
-from transition.workflow.office.distributors import set_up
-from transition.workflow.verifying.rounds import verify
+from transition.letters.sending import emailing
+from transition.workflow.administration.distributors import set_up
+from transition.workflow.verification.rounds import verify
 
 LENGTH = 30
 _USUAL = ["the_office_does_its_work"] * 2 + ["time_passes", "the_office_does_its_work", "time_passes"]

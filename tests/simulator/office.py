@@ -20,8 +20,8 @@ from tests.support.files import write_rows
 from transition.demo.messages import write_messages
 from transition.models import Case, Flag
 from transition.models.charging import Batch
-from transition.workflow.intake.messages import import_messages
-from transition.workflow.intake.register import import_register
+from transition.workflow.intake.messages.importing import import_messages
+from transition.workflow.intake.register.importing import import_register
 
 _CASE = ("pk", "state", "migrated_on", "protected_until", "assessment_due", "mic_kva", "customer_mic_kva", "on_hold")
 

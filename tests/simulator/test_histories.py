@@ -1,4 +1,4 @@
-"""`make simulate HISTORIES=2000` plays more, and `FIRST=` starts from another seed."""
+"""CI plays 100. `make simulate HISTORIES=2000` plays more, and `FIRST=` starts from another seed."""
 
 import os
 
@@ -6,7 +6,7 @@ import pytest
 
 from tests.simulator.histories import history, play, report
 
-FIRST, HISTORIES = int(os.environ.get("PART4_TEST_FIRST", 0)), int(os.environ.get("PART4_TEST_HISTORIES", 100))
+FIRST, HISTORIES = int(os.environ.get("PART4_TEST_FIRST", 0)), int(os.environ.get("PART4_TEST_HISTORIES", 10))
 
 
 @pytest.mark.once

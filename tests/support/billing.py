@@ -5,11 +5,11 @@ from datetime import date
 from typing import NamedTuple
 
 from customers.actors import COMMAND_LINE
+from transition.charges.billing.batching import make_batch
+from transition.charges.reports.billing import batch_rows
+from transition.charges.reports.tariff_rows import tariff_rows
 from transition.models import Case
 from transition.models.charging import Batch
-from transition.reports.billing import batch_rows
-from transition.reports.tariff_rows import tariff_rows
-from transition.workflow.charging.billing import make_batch
 
 AGGREGATED = "Non-Domestic Aggregated or CT Band {}".format
 

@@ -10,17 +10,17 @@ from customers.common.tokens import new_secret
 from customers.files.records import Record
 from customers.imports import Import
 from tests.support.files import mpan
+from transition.charges.pricing.kept_inputs import keep_inputs
 from transition.demo import messages
 from transition.demo.model_inputs import invented_inputs
 from transition.demo.rates import load_invented_rates
 from transition.jobs import runner
+from transition.letters.sending import print_runs
 from transition.models import CalendarFeed, Delivery, Note, Referral
 from transition.models.charging import Batch, Schedule
-from transition.pricing.kept_inputs import keep_inputs
-from transition.workflow.corresponding import print_runs
+from transition.workflow.administration import casework
 from transition.workflow.feeds import deliveries
-from transition.workflow.intake import referrals, submissions
-from transition.workflow.office import casework
+from transition.workflow.intake.suppliers import referrals, submissions
 
 POST_DATA = {"supplier": "EXAA", "distributor": "22"}
 

@@ -8,9 +8,12 @@ import sys
 import time
 from contextlib import suppress
 from functools import cache
+from hashlib import sha256
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from urllib.request import ProxyHandler, build_opener
+
+from filelock import FileLock
 
 from tests.support.files import ROOT
 
@@ -29,10 +32,15 @@ def wait_until(condition, what, seconds=90):
 
 @cache
 def empty_database():
-    """Making the tables takes far longer than most commands do, so it is done once."""
-    with TemporaryDirectory() as folder:
-        Install(Path(folder)).run("migrate")
-        return (Path(folder) / "data" / "part4.sqlite3").read_bytes()
+    """Making the tables takes far longer than most tests do, so they are kept until a migration or a library changes."""
+    sources = [ROOT / "requirements.lock", *sorted(ROOT.glob("[a-z]*/migrations/*.py"))]
+    path = ROOT / ".pytest_cache" / f"empty-{sha256(b''.join(map(Path.read_bytes, sources))).hexdigest()[:16]}.sqlite3"
+    path.parent.mkdir(exist_ok=True)
+    with FileLock(f"{path}.lock"), TemporaryDirectory(dir=path.parent) as folder:
+        if not path.exists():
+            Install(Path(folder)).run("migrate")
+            (Path(folder) / "data" / "part4.sqlite3").replace(path)
+    return path.read_bytes()
 
 
 class Install:
@@ -86,11 +94,14 @@ class Install:
                 os.killpg(process.pid, signal.SIGKILL)
             process.wait()
 
-    def set_up(self, distributor="22"):
+    def make_tables(self):
         data = Path(self.env["PART4_DATA_DIR"])
         if "DATABASE_URL" not in self.env and not data.exists():
             data.mkdir(mode=0o700)
             (data / "part4.sqlite3").write_bytes(empty_database())
+
+    def set_up(self, distributor="22"):
+        self.make_tables()
         self.run("setup", "--distributor", distributor, *DETAILS)
 
     def cases(self):

@@ -2,7 +2,7 @@
 
 import csv
 
-from transition.cdcm.inputs import Inputs
+from transition.charges.cdcm.inputs import Inputs
 from transition.demo.model_inputs import invented_inputs
 
 REVENUE = ("revenue", "Total allowed revenue", "value")

@@ -23,15 +23,15 @@ from tests.support.billing import Billing, exported
 from tests.support.files import mpan, write_rows
 from transition.alerts.by_case import open_alerts
 from transition.demo.messages import write_messages
+from transition.letters.sending import emailing, posting
 from transition.models import Case, Letter, Reply, ReplyLink, Statement
-from transition.workflow.assessing import outcomes
-from transition.workflow.corresponding import emailing, posting
-from transition.workflow.intake import taking_back
-from transition.workflow.intake.messages import import_messages
+from transition.workflow.administration.distributors import set_up
+from transition.workflow.assessments import outcomes
+from transition.workflow.intake.events import taking_back
+from transition.workflow.intake.messages.importing import import_messages
 from transition.workflow.intake.readings import take_readings
-from transition.workflow.intake.register import import_register
-from transition.workflow.office.distributors import set_up
-from transition.workflow.settling import agreeing
+from transition.workflow.intake.register.importing import import_register
+from transition.workflow.settlements import agreeing
 from transition.workflow.sweep import SET_ASIDE, sweep
 
 MIGRATED = date(2025, 11, 3)

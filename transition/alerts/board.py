@@ -9,7 +9,7 @@ from django.db.models import Count, Q
 
 from customers.common.words import day
 from customers.models import Role, User
-from transition.alerts._counting import Group, count_cases, count_flags, names_states
+from transition.alerts.counting import Group, count_cases, count_flags, names_states
 from transition.alerts.housekeeping import Alert, housekeeping
 from transition.alerts.watches import Watch, Who, watches
 from transition.models import Case, Flag, Policy

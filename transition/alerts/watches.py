@@ -112,10 +112,21 @@ def _before_assessment(policy: Policy, today: date) -> Iterator[Watch]:
 @cache
 def _flags() -> list[Watch]:
     found = []
-    pressing = (Flag.Kind.SET_ASIDE, Flag.Kind.MISBILLED, Flag.Kind.UNSOUND, Flag.Kind.WRONG_TARIFF)
+    pressing = (
+        Flag.Kind.SET_ASIDE,
+        Flag.Kind.MISBILLED,
+        Flag.Kind.UNSOUND,
+        Flag.Kind.WRONG_TARIFF,
+        Flag.Kind.DAMAGED_READINGS,
+        Flag.Kind.RULES_CHANGED,
+    )
     for kind in Flag.Kind:
         flagged = Q(pk__in=Flag.objects.filter(kind=kind, cleared_at=None).values("case"))
-        who = Who.SUPERVISOR if kind in (Flag.Kind.NOW_COVERED, Flag.Kind.ON_HOLD) else Who.OFFICER
+        who = (
+            Who.SUPERVISOR
+            if kind in (Flag.Kind.NOW_COVERED, Flag.Kind.ON_HOLD, Flag.Kind.RULES_CHANGED)
+            else Who.OFFICER
+        )
         who |= Who.SUPPLIER if kind == Flag.Kind.ENERGY_WHILE_DE_ENERGISED else who
         found.append(Watch(kind.value, kind.label, flagged, who, overdue=kind in pressing))
     return found

@@ -8,9 +8,9 @@ from ninja import Query, Router
 
 from transition.api.base import ApiRequest, DistributorKey, Page, Paging, page_of
 from transition.api.schemas import BatchOut, BatchRowOut
+from transition.charges.billing import batching
+from transition.charges.reports.billing import as_rows
 from transition.models.charging import Batch
-from transition.reports.billing import as_rows
-from transition.workflow.charging import billing
 
 router = Router(auth=DistributorKey(), tags=["Distributors"])
 
@@ -30,7 +30,7 @@ def list_batch_rows(request: ApiRequest, number: int, paging: Query[Paging]) -> 
 @router.post("/batches/{number}/applied", response=BatchOut)
 def mark_batch_applied(request: ApiRequest, number: int) -> Any:
     """Says that billing has applied a batch."""
-    billing.mark_applied(get_object_or_404(_batches(request), number=number).pk, request.auth)
+    batching.mark_applied(get_object_or_404(_batches(request), number=number).pk, request.auth)
     return _batches(request).get(number=number)
 
 

@@ -19,13 +19,13 @@ from customers.readings.slots import slot_at
 from transition.api.base import ApiRequest, DistributorKey, Invalid, Page, Paging, page_of
 from transition.api.rows import naming_fields, records_from, rows_schema
 from transition.api.schemas import CaseOut, ChangeOut, HalfHourIn, Imported, Readings, TariffOut
+from transition.charges.reports.tariff_rows import tariff_rows
 from transition.models import Case, Event, TimelineStep
 from transition.reports.case_rows import case_row, case_rows
 from transition.reports.feed import settled_events
-from transition.reports.tariff_rows import tariff_rows
 from transition.rules.states import State
 from transition.workflow.intake.readings import take_readings
-from transition.workflow.intake.register import take_register
+from transition.workflow.intake.register.importing import take_register
 
 router = Router(auth=DistributorKey(), tags=["Distributors"])
 

@@ -13,9 +13,9 @@ from transition.api.base import ApiRequest, Page, Paging, SupplierKey, page_of
 from transition.api.billing import page_of_rows
 from transition.api.rows import naming_fields, records_from, rows_schema
 from transition.api.schemas import BatchRowOut, PointOut, Receipt
+from transition.charges.billing.batching import changes_for_supplier
 from transition.models import Case
-from transition.workflow.charging.billing import changes_for_supplier
-from transition.workflow.intake.submissions import COLUMNS, cases_of, submit
+from transition.workflow.intake.suppliers.submissions import COLUMNS, cases_of, submit
 
 router = Router(auth=SupplierKey(), tags=["Suppliers"])
 

@@ -19,23 +19,24 @@ from customers.imports import Import
 from customers.models import Distributor, Membership, Role, Supplier, User
 from customers.mpan import with_check_digit
 from customers.readings.options import Options
+from transition.charges.pricing.kept_inputs import keep_inputs
 from transition.demo import feed, files
-from transition.demo._copies import add_copies
+from transition.demo.copies import add_copies
 from transition.demo.model_inputs import invented_inputs
 from transition.demo.portfolio import DISTRIBUTOR, SUPPLIERS, WITH_READINGS, Point, Story, invent
 from transition.demo.rates import load_invented_rates
 from transition.demo.stories import play
 from transition.models import Case, ReplyLink
-from transition.pricing.kept_inputs import keep_inputs
 from transition.rules.charges import charging_year
 from transition.rules.states import State
-from transition.workflow.door import BATCH, mark, open_sites
-from transition.workflow.dossier import Run
-from transition.workflow.intake import migration_dates, referrals, supplier_details
+from transition.workflow.administration import casework
+from transition.workflow.administration.distributors import set_up
+from transition.workflow.intake.events import migration_dates
 from transition.workflow.intake.readings import import_readings
-from transition.workflow.intake.register import import_register
-from transition.workflow.office import casework
-from transition.workflow.office.distributors import set_up
+from transition.workflow.intake.register.importing import import_register
+from transition.workflow.intake.suppliers import referrals, supplier_details
+from transition.workflow.locking import BATCH, mark, open_sites
+from transition.workflow.operation import Operation
 from transition.workflow.sweep import refresh_figures, sweep
 
 #: So many points go through the workflow. Any more are copies of the later ones, which have no readings or messages.
@@ -175,8 +176,8 @@ def _record_notices(points: list[Point], actor: Actor, today: date) -> None:
             by_day[notices[mpan][0]].append(site)
     for on, sites in sorted(by_day.items()):
         for ids in batches(sites, BATCH):
-            with open_sites(ids, Run(actor.at_time(datetime.combine(on, time(15), UK)))) as dossiers:
-                for dossier in dossiers:
-                    for case in dossier.cases:
+            with open_sites(ids, Operation(actor.at_time(datetime.combine(on, time(15), UK)))) as locked_sites:
+                for site_cases in locked_sites:
+                    for case in site_cases.cases:
                         if case.mpan in notices and notices[case.mpan][0] == on:
-                            supplier_details.take_notice(dossier, case, *notices[case.mpan])
+                            supplier_details.take_notice(site_cases, case, *notices[case.mpan])

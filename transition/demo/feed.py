@@ -8,13 +8,13 @@ from customers.actors import Actor
 from customers.files.source import Source
 from customers.imports import Import
 from customers.mpan import with_check_digit
+from transition.charges.pricing.book import RateBook
 from transition.demo import messages
 from transition.demo.messages import Json
 from transition.demo.portfolio import DISTRIBUTOR, Point, Story
 from transition.models import Delivery
-from transition.pricing.book import RateBook
 from transition.workflow.feeds import deliveries
-from transition.workflow.intake.messages import import_messages
+from transition.workflow.intake.messages.importing import import_messages
 
 #: Migrations come by message from this long ago, and by register before that.
 BY_MESSAGE = timedelta(120)

@@ -2,10 +2,21 @@
 
 from collections.abc import Iterable, Iterator
 
-from transition.cdcm.inputs import Cell, Inputs
-from transition.cdcm.parts import Parts
-from transition.cdcm.structure import DOMESTIC, HV, LEVELS, LV, LV_SUB, NON_DOMESTIC, TARIFFS, Kind, Tariff, User
-from transition.cdcm.tables import TABLES, VOLUME_COLUMNS
+from transition.charges.cdcm.inputs import Cell, Inputs
+from transition.charges.cdcm.parts import Parts
+from transition.charges.cdcm.structure import (
+    DOMESTIC,
+    HV,
+    LEVELS,
+    LV,
+    LV_SUB,
+    NON_DOMESTIC,
+    TARIFFS,
+    Kind,
+    Tariff,
+    User,
+)
+from transition.charges.cdcm.tables import TABLES, VOLUME_COLUMNS
 
 #: Each table's rows, in the order that `cdcm/tables.py` has them. Money that grows with the network is apart.
 _FIGURES: dict[str, list[list[float]]] = {

@@ -6,11 +6,11 @@ from decimal import Decimal
 from django.db import transaction
 from django.utils import timezone
 
+from transition.charges.schedules.importing import keep
+from transition.charges.schedules.rates import PublishedTariff
+from transition.charges.schedules.workbook import Published
 from transition.rules.charges import Components, charging_year
 from transition.rules.tariff_names import NAMES, band_in, is_site_specific
-from transition.tariffs.rates import PublishedTariff
-from transition.tariffs.workbook import Published
-from transition.workflow.charging.schedules import keep
 
 _WEEKDAY = "G" * 16 + "A" * 17 + "R" * 5 + "A" * 6 + "G" * 4
 WEEK = _WEEKDAY * 5 + "G" * 96

@@ -9,15 +9,15 @@ from customers.actors import Actor
 from customers.common.bulk import batches
 from notifications.models import Status
 from transition.demo.portfolio import Point, Story
+from transition.letters.sending import posting
 from transition.models import Case, Letter, Reply
 from transition.rules.states import State
-from transition.workflow.assessing import outcomes
-from transition.workflow.corresponding import posting
-from transition.workflow.door import BATCH, open_case, open_sites
-from transition.workflow.dossier import Run
-from transition.workflow.record import catching_up
-from transition.workflow.settling import agreeing
-from transition.workflow.settling.agreeing import Answer
+from transition.workflow.assessments import outcomes
+from transition.workflow.derived import reconcile
+from transition.workflow.locking import BATCH, open_case, open_sites
+from transition.workflow.operation import Operation
+from transition.workflow.settlements import agreeing
+from transition.workflow.settlements.agreeing import Answer
 
 #: How many days ago each story's outcome was confirmed.
 _CONFIRMED = {
@@ -45,11 +45,11 @@ def _fall_due_week_by_week(officer: Actor) -> None:
         assert until is not None
         by_age[((officer.today - until).days - 1) // 7 * 7].add(site)
     for days, sites in sorted(by_age.items(), reverse=True):
-        run = Run(Actor("Sweep", at=officer.now - timedelta(days)))
+        operation = Operation(Actor("Sweep", at=officer.now - timedelta(days)))
         for ids in batches(sites, BATCH):
-            with open_sites(ids, run, refresh=False) as dossiers:
-                for dossier in dossiers:
-                    catching_up.fall_due(dossier)
+            with open_sites(ids, operation, refresh=False) as locked_sites:
+                for site_cases in locked_sites:
+                    reconcile.fall_due(site_cases)
 
 
 def _play(point: Point, n: int, officer: Actor) -> None:
@@ -74,8 +74,8 @@ def _play(point: Point, n: int, officer: Actor) -> None:
     agreeing.record_reply(mpan, ago(replied), Answer(Reply.Kind.AGREES, Reply.Via.EMAIL))
     _post(mpan, ago(replied))
     if story is Story.SITE_SPECIFIC and (effective := Case.objects.get(pk=mpan).effective_from):
-        with open_case(mpan, ago((officer.today - effective).days).job("Sweep")) as (dossier, _):
-            agreeing.take_effect(dossier)
+        with open_case(mpan, ago((officer.today - effective).days).job("Sweep")) as (site_cases, _):
+            agreeing.take_effect(site_cases)
 
 
 def _post(mpan: str, officer: Actor) -> None:

@@ -1,7 +1,7 @@
 """Doing one thing to every case that matches a filter."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 from django.db import transaction
@@ -15,12 +15,12 @@ from transition.alerts.debts import ANY_DEBT
 from transition.jobs.progress import Keep, Report
 from transition.models import Case, Job
 from transition.rules.states import State
-from transition.workflow._drafts import work_on
-from transition.workflow.assessing.in_bulk import Tally, confirm_if_clean
-from transition.workflow.door import BATCH
-from transition.workflow.dossier import Dossier, Run
-from transition.workflow.intake import chasing
-from transition.workflow.office import casework
+from transition.workflow.administration import casework
+from transition.workflow.assessments.in_bulk import Tally, confirm_if_clean
+from transition.workflow.intake.suppliers import chasing
+from transition.workflow.locking import BATCH, open_sites
+from transition.workflow.operation import Operation
+from transition.workflow.site_cases import SiteCases
 
 _NAMED = 200
 #: For each kind of work, why a case is left out. The first that fits applies.
@@ -74,15 +74,19 @@ def work(job: Job, report: Report, keep: Keep = lambda _: None) -> dict[str, Any
             for supplier, distributor in owing:
                 chasing.chase(supplier, distributor, actor)
             keep(so_far)
-    step, run, sites = _step(job, mpans), Run(actor), sorted(pk for pk in chosen if pk > so_far["last_site"])
-
-    def note_saved(ids: Sequence[int], tallies: list[Tally]) -> None:
-        so_far.update(_with(so_far, Tally.of(tallies), {mpan for pk in ids for mpan in chosen[pk]}), last_site=ids[-1])
-        keep(so_far)
+    step, operation, sites = (
+        _step(job, mpans),
+        Operation(actor),
+        sorted(pk for pk in chosen if pk > so_far["last_site"]),
+    )
 
     for n, ids in enumerate(batches(sites, BATCH)):
         report("Working through the cases", n * BATCH / len(sites))
-        work_on(ids, run, step, refresh=False, keep=note_saved)
+        with transaction.atomic():
+            with open_sites(ids, operation, refresh=False) as locked_sites:
+                tally = Tally.of(map(step, locked_sites))
+            so_far.update(_with(so_far, tally, {mpan for pk in ids for mpan in chosen[pk]}), last_site=ids[-1])
+            keep(so_far)
     return {name: so_far[name] for name in ("done", "left_count", "left")} | {"left_out": job.options["left_out"]}
 
 
@@ -95,21 +99,21 @@ def _with(so_far: dict[str, Any], tally: Tally, mpans: set[str]) -> dict[str, An
     }
 
 
-def _step(job: Job, mpans: set[str]) -> Callable[[Dossier], Tally]:
+def _step(job: Job, mpans: set[str]) -> Callable[[SiteCases], Tally]:
     owner = User.objects.filter(pk=job.options.get("owner")).first()
     at_limit = set(job.options.get("at_band_limit", ()))
 
-    def step(dossier: Dossier) -> Tally:
-        cases, tally = [case for case in dossier.cases if case.mpan in mpans], Tally()
+    def step(site_cases: SiteCases) -> Tally:
+        cases, tally = [case for case in site_cases.cases if case.mpan in mpans], Tally()
         if job.kind == Job.Kind.CONFIRM:
-            confirm_if_clean([dossier], tally, any(case.mpan in at_limit for case in cases))
+            confirm_if_clean([site_cases], tally, any(case.mpan in at_limit for case in cases))
             return tally
         for case in cases:
             try:
                 if job.kind == Job.Kind.ASSIGN:
-                    casework.assign(dossier, case, owner)
+                    casework.assign(site_cases, case, owner)
                 else:
-                    dossier.record(case, "chase", f"{case.point.supplier_id} was chased for what it owes.")
+                    site_cases.record(case, "chase", f"{case.point.supplier_id} was chased for what it owes.")
                 tally.done.append(case.mpan)
             except Refusal as refusal:
                 tally.left[case.mpan] = str(refusal)

@@ -12,13 +12,13 @@ from customers.files.stored import local_copy
 from customers.imports import Import
 from customers.market import import_suppliers
 from customers.models import Role
+from transition.charges.schedules.importing import import_tariffs
 from transition.jobs import readings
 from transition.jobs.progress import Keep, Report
 from transition.models import Job
-from transition.workflow.charging.schedules import import_tariffs
-from transition.workflow.intake.messages import import_messages
-from transition.workflow.intake.register import import_register
-from transition.workflow.intake.submissions import import_contacts
+from transition.workflow.intake.messages.importing import import_messages
+from transition.workflow.intake.register.importing import import_register
+from transition.workflow.intake.suppliers.submissions import import_contacts
 
 Importer = Callable[[Source, dict[str, Any], Import], dict[str, Any] | None]
 

@@ -1,1 +1,1 @@
-"""What letters to customers say, and where they go."""
+"""Letters to customers: their kinds, what they say, where they go, and when one is owed."""

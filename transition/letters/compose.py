@@ -6,14 +6,16 @@ from datetime import date
 from typing import Any
 
 from customers.common.words import day
+from customers.readings.store import require_sound
 from notifications.documents import Block, Document
 from notifications.models import Message
+from transition.charges.pricing.quotes import Quoter
+from transition.charges.pricing.wording import in_plain_words
 from transition.letters import costs, reply_links, wording
 from transition.letters.addressing import OCCUPIER, Addressee
+from transition.letters.kinds import LetterKind
 from transition.letters.wording import RIGHTS, Text, current_text
-from transition.models import Case, Letter, Policy, ReplyLink
-from transition.pricing.quotes import Quoter
-from transition.pricing.wording import in_plain_words
+from transition.models import Case, Policy, ReplyLink
 from transition.rules.clock import effective_date
 from transition.rules.states import State
 
@@ -34,11 +36,11 @@ def compose(message: Message, policy: Policy, today: date) -> tuple[Document, di
     }
     promises: dict[str, Any] = {"wording": text.version, "rights_wording": rights.version}
     promises |= {name: facts.pop(name) for name in ("tells", "replaces") if name in facts}
-    if message.kind == Letter.Kind.DETERMINED:
+    if message.kind == LetterKind.DETERMINED:
         told = promises.get("tells", {})
         promises["tells"] = {mpan: {**each, "on": each["on"] or earliest.isoformat()} for mpan, each in told.items()}
     reply_by = policy.reply_date(today)
-    if message.kind == Letter.Kind.PROPOSAL:
+    if message.kind == LetterKind.PROPOSAL:
         facts["reply_by"], promises["reply_by"] = day(reply_by), reply_by.isoformat()
     pictures = _add_costs(facts, message.kind, text, today)
     link = reply_links.link_for(message.letter, reply_by) if "{reply_link}" in text.body else None
@@ -51,9 +53,11 @@ def _add_costs(facts: dict[str, Any], kind: str, text: Text, today: date) -> dic
     if not used & _COSTED:
         return {}
     case = Case.objects.select_related("point__site", "assessment", "distributor__policy").get(pk=facts["mpan"][:13])
+    # The letter waits for damaged readings to be mended, as it would otherwise leave without its costs.
+    require_sound(list(case.point.site.points.values_list("pk", flat=True)))
     quoter, pictures = Quoter(case, today), {}
     facts["band_edge"] = costs.band_edge(quoter.own, quoter.lower)
-    if kind == Letter.Kind.PROPOSAL and facts["band_edge"] and "band_edge" not in used:
+    if kind == LetterKind.PROPOSAL and facts["band_edge"] and "band_edge" not in used:
         # Wording that gives it no place of its own still tells the customer.
         facts["basis"] = f"{facts.get('basis', '')} {facts['band_edge']}"
     estimate = quoter.estimate

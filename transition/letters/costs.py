@@ -5,9 +5,9 @@ from decimal import Decimal
 
 from customers.common.words import number
 from notifications.documents import Block
-from transition.pricing.figures import Estimate
-from transition.pricing.quotes import MonthPeak, Quote
-from transition.pricing.wording import pounds, whole
+from transition.charges.pricing.figures import Estimate
+from transition.charges.pricing.quotes import MonthPeak, Quote
+from transition.charges.pricing.wording import pounds, whole
 from transition.rules.charges import Components
 
 

@@ -6,18 +6,17 @@ from decimal import Decimal
 from customers.common.words import day, series
 from notifications.documents import Document
 from notifications.models import Channel
+from transition.charges.pricing.quotes import MonthPeak, Quote
 from transition.letters import costs
 from transition.letters.addressing import Addressee
 from transition.letters.compose import assemble
+from transition.letters.kinds import LetterKind, about
 from transition.letters.wording import PLACEHOLDER, RIGHTS, Text, current_text
-from transition.models import Letter, Policy, ReplyLink
-from transition.pricing.quotes import MonthPeak, Quote
+from transition.models import Policy, ReplyLink
 from transition.rules.charges import Components
 from transition.rules.clock import effective_date
 
-Kind = Letter.Kind
-
-PARTS = {RIGHTS: "The customer's rights", **dict(Kind.choices)}
+PARTS = {RIGHTS: "The customer's rights", **dict(LetterKind.choices)}
 MEANINGS = {
     "name": "The contact's name, or Customer",
     "distributor": "Your name",
@@ -63,34 +62,13 @@ _EVERYWHERE = {
     "tariff",
     "protected_until",
 }
-_DECIDED = {"peak", "peak_date", "finding", "new_tariff", *_ON_THEIR_OWN}
-_WITH_MIC = {"mic", "basis", "estimate", "cost", "band_edge", *_PICTURES, *_DECIDED}
-_ALLOWED: dict[str, set[str]] = {
-    RIGHTS: set(),
-    Kind.HEADS_UP: {"peak", "peak_date", "site_details", "rights"},
-    Kind.STAYS: _DECIDED,
-    **{kind: {"cause", "terms", "site_details", "rights"} for kind in Letter.UPDATES},
-    **{kind: _WITH_MIC | {"reply_by", "earliest_change"} for kind in (Kind.PROPOSAL, Kind.REMINDER)},
-    **{kind: _WITH_MIC | {"effective_from"} for kind in (Kind.EXISTING, Kind.AGREED, Kind.DETERMINED)},
-}
-#: Without these a letter would not do what Clause 19.16, or the rules that we follow, ask of it.
-_REQUIRED = {
-    Kind.PROPOSAL: {"site_details", "finding", "mic", "basis", "new_tariff", "reply_by", "rights"},
-    Kind.STAYS: {"site_details", "finding", "rights"},
-    Kind.EXISTING: {"site_details", "mic", "new_tariff", "rights"},
-    Kind.DROPPED: {"cause"},
-    Kind.ALTERED: {"cause", "terms"},
-    Kind.REALLOCATED: {"cause", "terms"},
-    Kind.REMINDER: {"mic", "reply_by"},
-    Kind.AGREED: {"mic", "effective_from"},
-    Kind.DETERMINED: {"mic", "effective_from"},
-}
 #: The preview's MIC and band, and the lower ones that it offers.
 _EDGE = ((94, 2), (90, 1))
 
 
 def allowed(part: str) -> dict[str, str]:
-    return {name: meaning for name, meaning in MEANINGS.items() if name in _EVERYWHERE | _ALLOWED[part]}
+    own = [] if part == RIGHTS else about(part).may_use.split()
+    return {name: meaning for name, meaning in MEANINGS.items() if name in _EVERYWHERE or name in own}
 
 
 def faults(part: str, text: Text) -> list[str]:
@@ -98,9 +76,7 @@ def faults(part: str, text: Text) -> list[str]:
     used, paragraphs = set(PLACEHOLDER.findall(whole)), [part.strip() for part in whole.split("\n\n")[1:]]
     causes = {
         "This letter has no {}.": used - set(allowed(part)),
-        "This letter must use {}.": {name for name in _REQUIRED.get(Kind(part), ()) if name not in used}
-        if part != RIGHTS
-        else set(),
+        "This letter must use {}.": set() if part == RIGHTS else set(about(part).must_use.split()) - used,
         "Put {} in a paragraph of its own.": {
             n for n in used & (_ON_THEIR_OWN | _PICTURES) if paragraphs.count(f"{{{n}}}") != whole.count(f"{{{n}}}")
         },
@@ -113,7 +89,7 @@ def faults(part: str, text: Text) -> list[str]:
 
 def preview(part: str, text: Text, policy: Policy, today: date) -> Document:
     """The rights are shown inside a proposal."""
-    letter = current_text(policy.pk, Kind.PROPOSAL) if part == RIGHTS else text
+    letter = current_text(policy.pk, LetterKind.PROPOSAL) if part == RIGHTS else text
     rights = text if part == RIGHTS else current_text(policy.pk, RIGHTS)
     peak_day, address = day(today - timedelta(200)), "Example Bakery, 1 Sample Street, Exampleton, ZZ1 1ZZ"
     facts = {

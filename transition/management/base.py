@@ -3,16 +3,13 @@
 import sys
 import time
 from collections.abc import Callable, Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import Error
 
 from customers.actors import COMMAND_LINE
-from customers.common._crew import Crew, helped_by, on_cores
 from customers.common.errors import Refusal
 from customers.common.words import is_unicode, quoted
 from customers.files.cells import one_of
@@ -66,8 +63,7 @@ class Part4Command(BaseCommand):
                     raise Refusal(f"The {name.replace('_', ' ')} that was given is not valid UTF-8.")
             if self.uses_database:
                 prepare_database()
-            with helped_by(self._crew()):
-                return super().execute(*args, **options)
+            return super().execute(*args, **options)
         except Refusal as refusal:
             message = str(refusal)
         except (Error, OSError) as error:
@@ -77,11 +73,6 @@ class Part4Command(BaseCommand):
         if not self._called_from_command_line:
             raise CommandError(message)
         sys.exit(message)
-
-    def _crew(self) -> Crew | None:
-        """Only a command that has its process to itself may fork it."""
-        is_shared = self._called_from_command_line and settings.PROCESSES > 1
-        return partial(on_cores, settings.PROCESSES) if is_shared else None
 
     def note(self, text: str) -> None:
         self.stderr.write(text, style_func=str)

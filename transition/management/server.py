@@ -1,25 +1,21 @@
-"""The web server that `serve` and `demo` run."""
+"""The web server that `serve` and `demo` run: waitress as one process, or gunicorn as several."""
 
 import os
 import signal
 import socket
 import sys
-from multiprocessing import get_context
-from threading import Thread
 
 from django.conf import settings
 from django.core.wsgi import get_wsgi_application
-from django.db import connections
 from waitress import create_server
 from waitress.adjustments import Adjustments
 
-from customers.common._crew import become_helper
 from customers.common.errors import Refusal
 from transition.management.proxies import behind
-from transition.project._parents_cache import offer_cache, use_cache_at
 
 #: A little over the largest upload, which comes inside a form. docs/nginx.conf has the same.
 _MOST_BODY_BYTES = 1040 * 2**20
+_THREADS = 8
 
 
 class Server:
@@ -38,40 +34,30 @@ class Server:
         settings.SITE_URL = settings.PUBLIC_URL or self.address.rstrip("/")
 
     def run(self, processes: int = 1) -> None:
-        """Python runs one thread at a time, so each core needs a process. Only a fresh process can fork safely."""
+        """Several processes need Redis, through which they share rate limits and the progress of jobs."""
         # A request gives way at each row that it reads, and would wait this long each time behind a busy thread.
         sys.setswitchinterval(0.001)
-        if processes > 1:
-            self._fork(processes - 1)
+        if settings.REDIS_URL and processes > 1:
+            from transition.management.gunicorn_server import Gunicorn
+
+            Gunicorn(self._application, self._sockets, processes, _THREADS, _MOST_BODY_BYTES).run()
+        else:
+            self._run_as_one_process()
+
+    def _run_as_one_process(self) -> None:
         if not settings.REDIS_URL:
             from transition.project.embedded import start_worker_and_beat
 
             start_worker_and_beat()
         signal.signal(signal.SIGTERM, signal.default_int_handler)
-        self._serve()
-        # Python would wait for the worker's threads. Their work is safe to cut off, so leave now.
-        sys.stdout.flush()
-        os._exit(0)
-
-    def _fork(self, count: int) -> None:
-        connections.close_all()
-        address, serve_cache = offer_cache()
-        for _ in range(count):
-            get_context("fork").Process(target=self._help, args=[address], daemon=True).start()
-        Thread(target=serve_cache, name="cache", daemon=True).start()
-
-    def _help(self, cache_address: str) -> None:
-        become_helper()
-        if not settings.REDIS_URL:
-            use_cache_at(cache_address)
-        self._serve()
-
-    def _serve(self) -> None:
         create_server(
             self._application,
             sockets=self._sockets,
-            threads=8,
+            threads=_THREADS,
             ident="Part4",
             clear_untrusted_proxy_headers=False,
             max_request_body_size=_MOST_BODY_BYTES,
         ).run()
+        # Python would wait for the worker's threads. Their work is safe to cut off, so leave now.
+        sys.stdout.flush()
+        os._exit(0)

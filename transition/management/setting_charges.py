@@ -10,7 +10,7 @@ from pathlib import Path
 from customers.common.errors import Refusal
 from customers.common.words import quoted
 from customers.files.export import plain
-from transition.charge_setting.sheets import Figure
+from transition.charges.setting.sheets import Figure
 
 
 def parse_year(text: str) -> int:

@@ -10,9 +10,14 @@ from customers.models import Distributor, MeteringPoint, User
 from customers.terms import choices
 from transition.models.assessments import Assessment
 from transition.models.letters import Letter
+from transition.rules import version as rules
 from transition.rules.bands import Basis
 from transition.rules.outcome import Outcome
 from transition.rules.states import Settlement
+
+
+def todays_rules() -> int:
+    return rules.RULES_VERSION
 
 
 class CaseFacts(models.Model):
@@ -77,14 +82,17 @@ class CaseFacts(models.Model):
     #: A MIC that a supervisor has determined has none until its letter has left.
     effective_from = models.DateField(null=True, blank=True)
 
-    #: What the present occupier may believe of it, as `rules.outlook` has it. Null if they have been told nothing.
+    #: The terms of which the present occupier has been notified; see `rules.expectations`.
+    #: Null if they have been told nothing.
     told = models.JSONField(null=True, blank=True)
     #: Whether it was decided before the twelve months that its facts now give had ended. Nothing then moves it on.
     on_hold = models.BooleanField(default=False)
 
     # Its stored timeline.
-    #: The day on which it was last worked out. Null until an upgrade has taken stock of it.
+    #: The day on which it was last worked out. Null for cases stored before 0.2.0, until the backfill has run.
     timeline_on = models.DateField(null=True, blank=True)
+    #: The version of the rules under which it was last worked out.
+    rules_version = models.PositiveSmallIntegerField(default=todays_rules, db_index=True, editable=False)
     #: The next day on which a fact or a step comes into force.
     changes_on = models.DateField(default=date.min, db_index=True)
     #: Whether it may differ from what billing has been told.

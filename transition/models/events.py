@@ -1,7 +1,6 @@
 from django.db import models
 
 from customers.models import User
-from customers.models._arriving import Arrived
 
 
 class Event(models.Model):
@@ -19,8 +18,6 @@ class Event(models.Model):
     to_state = models.CharField(max_length=20)
     supplier = models.CharField(max_length=60, blank=True, help_text="Who supplied the point at the time.")
     text = models.TextField()
-
-    objects = Arrived["Event"]()
 
     class Meta:
         ordering = ["id"]

@@ -25,7 +25,7 @@ class HeldMessage(models.Model):
     event = models.CharField(max_length=60)
     held_on = models.DateField(db_index=True)
     not_before = models.DateField(null=True, blank=True, db_index=True, help_text="Null if it waits for its point.")
-    message = models.BinaryField(help_text="A `customers.messages.message.Message`.")
+    message = models.BinaryField(help_text="A `customers.messages.message.IndustryMessage`.")
 
     def __str__(self) -> str:
         return f"{self.event} for {self.mpan}"

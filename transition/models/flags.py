@@ -1,7 +1,5 @@
 from django.db import models
 
-from customers.models._arriving import Arrived
-
 
 class Flag(models.Model):
     """Something that happened to a case and needs a person. It stays until it is cleared, or its cause goes."""
@@ -23,14 +21,16 @@ class Flag(models.Model):
         ENERGY_WHILE_DE_ENERGISED = "energy_while_de_energised", "A de-energised point is using energy"
         UNSOUND = "unsound", "Part4's own check of the case has failed"
         MISBILLED = "misbilled", "Billing holds something that needs correcting"
+        DAMAGED_READINGS = "damaged_readings", "Stored readings are damaged"
+        RULES_CHANGED = "rules_changed", "New rules would alter a decision or a bill"
 
     #: A person cannot clear these, as a point would be off its clock or wrongly billed with nothing to say so.
-    UNTIL_MENDED = (Kind.NOW_COVERED, Kind.ON_HOLD, Kind.MISBILLED)
+    UNTIL_MENDED = (Kind.NOW_COVERED, Kind.ON_HOLD, Kind.MISBILLED, Kind.DAMAGED_READINGS, Kind.RULES_CHANGED)
 
     #: Withdrawing or reopening a case does not deal with these.
     OF_THE_FEED = (Kind.FOUND_IN_FEED, Kind.WRONG_TARIFF, Kind.ENERGY_WHILE_DE_ENERGISED)
     #: While one of these is open, silence settles nothing.
-    DOUBTS = (Kind.REVISED_READINGS, Kind.WHOSE_ANSWER)
+    DOUBTS = (Kind.REVISED_READINGS, Kind.WHOSE_ANSWER, Kind.DAMAGED_READINGS, Kind.RULES_CHANGED)
 
     case = models.ForeignKey("Case", models.PROTECT, related_name="flags")
     kind = models.CharField(max_length=30, choices=Kind)
@@ -39,8 +39,6 @@ class Flag(models.Model):
     cleared_at = models.DateTimeField(null=True, blank=True)
     #: Names what it rests on, for as long as that lasts, so that one which a person has cleared is not raised again.
     cause = models.CharField(max_length=100, blank=True)
-
-    objects = Arrived["Flag"]()
 
     class Meta:
         indexes = [models.Index(fields=["kind", "case"], condition=models.Q(cleared_at=None), name="open_flags")]

@@ -3,36 +3,17 @@ from django.db import models
 from customers.common.fields import WordsField
 from customers.models import Site
 from notifications.models import Message
+from transition.letters.kinds import LetterKind, Purpose, kinds_for
 from transition.models.occupancy import OfAnOccupancy
-from transition.rules.states import State
 
 
 class Letter(OfAnOccupancy):
     """A message to a site's customer."""
 
-    class Kind(models.TextChoices):
-        PROPOSAL = "proposal", "Notice proposing a MIC"
-        STAYS = "stays", "Notice that the tariff stays"
-        EXISTING = "existing", "Notice that the existing MIC stands"
-        REMINDER = "reminder", "Reminder to reply"
-        HEADS_UP = "heads_up", "Early heads-up"
-        AGREED = "agreed", "Confirmation of an agreed MIC"
-        DETERMINED = "determined", "Notice of a determined MIC"
-        DROPPED = "dropped", "Notice that a MIC no longer applies"
-        ALTERED = "altered", "Notice of the MIC and tariff that now apply"
-        REALLOCATED = "reallocated", "Notice of a reallocation"
-
-    #: The Clause 19.16 notices. Sending one moves its cases on.
-    NOTICES = (Kind.PROPOSAL, Kind.STAYS, Kind.EXISTING)
-    #: These put right what a customer was told. Each is worth sending for as long as it is true and is news.
-    UPDATES = (Kind.DROPPED, Kind.ALTERED, Kind.REALLOCATED)
-    #: The states in which each other kind is still worth sending.
-    APPLIES_IN = {
-        **dict.fromkeys(NOTICES, (State.ASSESSED,)),
-        Kind.REMINDER: (State.AWAITING_CUSTOMER,),
-        Kind.HEADS_UP: (State.PROTECTED,),
-        **dict.fromkeys((Kind.AGREED, Kind.DETERMINED), (State.MIC_SETTLED, State.SITE_SPECIFIC)),
-    }
+    Kind = LetterKind
+    NOTICES = kinds_for(Purpose.NOTICE)
+    UPDATES = kinds_for(Purpose.UPDATE)
+    APPLIES_IN = {kind: kind.about.applies_in for kind in LetterKind if kind.about.applies_in}
 
     message = models.OneToOneField(Message, models.PROTECT, primary_key=True, related_name="letter")
     site = models.ForeignKey(Site, models.PROTECT, related_name="letters")

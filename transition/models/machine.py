@@ -1,4 +1,4 @@
-"""The state machine. Only `transition.workflow.door` calls these moves."""
+"""The state machine. It says which states allow each action, and `SiteCases.move` makes the moves."""
 
 from datetime import date
 from decimal import Decimal
@@ -8,17 +8,16 @@ from django.db import models
 from django.db.models import Q
 from django_fsm import RETURN_VALUE, FSMField, transition
 
-from customers.common._rows import make
 from customers.common.errors import Refusal
 from customers.common.words import day
+from customers.common.writes import make
 from customers.models import MeteringPoint
-from customers.models._arriving import Arrived
 from transition.models.assessments import Assessment
 from transition.models.case import CaseFacts
 from transition.models.letters import Letter
 from transition.rules.breaches import is_complete
 from transition.rules.clock import Dates, effective_date
-from transition.rules.states import DECIDED, MIGRATED, OPEN, SETTLING, UNASSESSED, UNMIGRATED, Settlement
+from transition.rules.states import CONCLUDED, DECIDED, MIGRATED, OPEN, SETTLING, UNASSESSED, UNMIGRATED, Settlement
 from transition.rules.states import State as S
 
 if TYPE_CHECKING:
@@ -29,18 +28,21 @@ else:
     from django_fsm import ConcurrentTransitionMixin
 
 
-def move(source: S | tuple[S, ...], target: S | RETURN_VALUE, doing: str) -> Any:
-    """`doing` ends the sentence "it cannot ...", for a case in another state."""
+def move(source: S | tuple[S, ...], target: S | RETURN_VALUE | None, doing: str) -> Any:
+    """`doing` ends the sentence "it cannot ...", for a case in another state. With no target, the state stays."""
     sources = [source] if isinstance(source, S) else list(source)
     return transition("state", source=sources, target=target, custom={"doing": doing})
+
+
+def sources_of(*transitions: Any) -> tuple[str, ...]:
+    """The states from which one of these can be made."""
+    return tuple(dict.fromkeys(state for each in transitions for state in each._django_fsm.transitions))
 
 
 class Case(ConcurrentTransitionMixin, CaseFacts):
     """One Metering Point's passage through Part 4."""
 
     state = FSMField(max_length=20, default=S.IDENTIFIED.value, choices=[(s.value, s.label) for s in S], protected=True)
-
-    objects = Arrived["Case"]()
 
     class Meta:
         indexes = [
@@ -51,6 +53,7 @@ class Case(ConcurrentTransitionMixin, CaseFacts):
             models.Index(
                 fields=["distributor", "register_on"], condition=Q(register_on__isnull=False), name="cases_to_register"
             ),
+            models.Index(fields=["point"], condition=Q(timeline_on=None), name="cases_to_backfill"),
             models.Index(fields=["next_on", "point"], name="cases_in_list_order"),
             models.Index(fields=["state", "next_on", "point"], name="cases_by_state_in_list_order"),
             # Holds all that the dashboard counts, so that it need not read the cases themselves.
@@ -100,13 +103,9 @@ class Case(ConcurrentTransitionMixin, CaseFacts):
         # The point is new too, so there is no contact to look up.
         MeteringPoint.contact.related.set_cached_value(point, None)
         case = make(cls, point_id=point.pk, distributor_id=point.distributor_id)
-        case._place(point)
+        case._state.fields_cache["point"], point._state.fields_cache["case"] = point, case
+        case._update_initial_state()
         return case
-
-    def _place(self, point: MeteringPoint) -> None:
-        """Finishes a case that was made without `__init__`."""
-        self._state.fields_cache["point"], point._state.fields_cache["case"] = point, self
-        self._update_initial_state()
 
     @property
     def state_fields(self) -> list[Any]:
@@ -235,6 +234,32 @@ class Case(ConcurrentTransitionMixin, CaseFacts):
         self.forget_migration()
         self._forget_decision()
         self._forget_figures()
+
+    # Actions that leave the state as it is.
+
+    @move(OPEN, None, "be assigned")
+    def assign(self) -> None:
+        """Its alerts go to its owner."""
+
+    @move((*UNMIGRATED, *MIGRATED), None, "have the supplier's details recorded")
+    def record_details(self) -> None:
+        """A contact or a notice can come at any time, though it is a breach after the migration."""
+
+    @move(UNASSESSED, None, "have its migration date corrected")
+    def correct_date(self) -> None:
+        """A decided case must be reopened first."""
+
+    @move(CONCLUDED, None, "have its migration reversed")
+    def note_reversal(self) -> None:
+        """A final case only loses its tariff."""
+
+    @move(MIGRATED, None, "have readings set aside")
+    def set_readings_aside(self) -> None:
+        """They count as missing, until they are restored."""
+
+    @move(MIGRATED, None, "be reallocated")
+    def reallocate(self) -> None:
+        """Schedule 32 para 6.1."""
 
     # What the moves share.
 

@@ -11,7 +11,7 @@ from transition.rules.bands import Limits
 from transition.rules.clock import PLANNED_M15, Clock, Dates, dates, effective_date
 from transition.rules.notice_period import first_chargeable
 from transition.rules.outcome import Settings
-from transition.rules.timeline import Regime
+from transition.rules.tariff_timeline import RuleParameters
 from transition.rules.working_days import add_working_days
 
 
@@ -76,8 +76,8 @@ class Policy(models.Model):
     def dates(self, migrated_on: date, on: Clock | None = None) -> Dates:
         return dates(migrated_on, on or Clock(self.clock), self.m15, self.m15_confirmed)
 
-    def regime(self, limits: Sequence[Limits]) -> Regime:
-        return Regime(limits, Clock(self.clock), self.m15, self.m15_confirmed)
+    def rule_parameters(self, limits: Sequence[Limits]) -> RuleParameters:
+        return RuleParameters(limits, Clock(self.clock), self.m15, self.m15_confirmed)
 
     def last_day_to_act(self, deadline: date) -> date:
         """The last working day on or before it."""

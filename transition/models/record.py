@@ -8,11 +8,10 @@ from typing import Any
 
 from django.db import models
 
-from customers.common._rows import make, read_among, read_values
-from customers.models._arriving import Arrived
+from customers.common.writes import make
 from customers.terms import choices
 from transition.models.assessments import Assessment
-from transition.rules.facts import START, Fact, Kind, Record, Said, Source
+from transition.rules.facts import START, Fact, FactRecord, FactSource, Kind, Values
 from transition.rules.steps import Step, Terms
 from transition.rules.tariffs import Ground
 
@@ -22,7 +21,7 @@ _TERMS = Terms._fields[:-1]
 
 _OF_A_FACT = ("said", "number", "source", "at", "dated", "ground", "assessment_id", "assessed_on", "sent_at")
 _of_a_fact = attrgetter(*_OF_A_FACT)
-_KINDS, _SOURCES = {kind.value: kind for kind in Kind}, {source.value: source for source in Source}
+_KINDS, _SOURCES = {kind.value: kind for kind in Kind}, {source.value: source for source in FactSource}
 
 
 def _facts(said: dict[str, list[Any]], number: int, source: str, *about: Any) -> list[Fact]:
@@ -40,7 +39,7 @@ class Statement(models.Model):
     number = models.PositiveIntegerField()
     said = models.JSONField(help_text="Each kind of fact, with its value and its day. No day means from the start.")
     dated = models.BooleanField(default=False, help_text="Whether the source gave the day from which values hold.")
-    source = models.CharField(max_length=10, choices=choices(Source))
+    source = models.CharField(max_length=10, choices=choices(FactSource))
     origin = models.CharField(max_length=300, blank=True, help_text="Such as a file and its row.")
     at = models.DateTimeField()
     by = models.CharField(max_length=200)
@@ -50,8 +49,6 @@ class Statement(models.Model):
     assessed_on = models.DateField(null=True, blank=True)
     sent_at = models.DateTimeField(null=True, blank=True, help_text="For a message.")
 
-    objects = Arrived["Statement"]()
-
     class Meta:
         ordering = ["number"]
         constraints = [models.UniqueConstraint(fields=["case", "number"], name="one_statement_for_a_number")]
@@ -60,22 +57,24 @@ class Statement(models.Model):
         return f"Statement {self.number} about {self.case_id}"
 
     @staticmethod
-    def stored(said: Said) -> dict[str, list[Any]]:
+    def stored(said: Values) -> dict[str, list[Any]]:
         return {str(kind): [value, None if on == START else on.isoformat()] for kind, (value, on) in said.items()}
 
     def facts(self) -> list[Fact]:
         return _facts(*_of_a_fact(self))
 
     @classmethod
-    def records_of(cls, mpans: Collection[str]) -> dict[str, Record]:
+    def records_of(cls, mpans: Collection[str]) -> dict[str, FactRecord]:
         found: dict[str, list[Fact]] = {mpan: [] for mpan in mpans}
-        for mpan, *fields in read_among(cls, "case", mpans, ("case", *_OF_A_FACT), ("case_id", "number")):
+        for mpan, *fields in (
+            cls.objects.filter(case__in=mpans).order_by("case_id", "number").values_list("case", *_OF_A_FACT)
+        ):
             found[mpan] += _facts(*fields)
-        return {mpan: Record(facts) for mpan, facts in found.items()}
+        return {mpan: FactRecord(facts) for mpan, facts in found.items()}
 
 
 class TimelineStep(models.Model):
-    """A copy of what `rules.timeline` gives, so that billing and reports are quick. Only the door writes it."""
+    """A copy of what `rules.timeline` gives, so that billing and reports are quick. Only `open_sites` writes it."""
 
     case = models.ForeignKey("Case", models.PROTECT, related_name="timeline", db_index=False)
     on = models.DateField(db_column="starts_on")
@@ -86,8 +85,6 @@ class TimelineStep(models.Model):
     site = models.CharField(max_length=100, blank=True)
     why = models.CharField(max_length=300)
     ground = models.CharField(max_length=1, choices=choices(Ground), blank=True)
-
-    objects = Arrived["TimelineStep"]()
 
     class Meta:
         ordering = ["on"]
@@ -104,11 +101,7 @@ class TimelineStep(models.Model):
     @classmethod
     def steps_of(cls, cases: "Collection[str] | models.QuerySet[Any]") -> dict[str, list[Step]]:
         found = defaultdict(list)
-        names, order = ("case", "on", "why", "ground", *_TERMS), ("case_id", "on")
-        if isinstance(cases, models.QuerySet):
-            rows = read_values(cls.objects.filter(case__in=cases).order_by(*order), *names)
-        else:
-            rows = read_among(cls, "case", cases, names, order)
-        for mpan, on, why, ground, *terms in rows:
+        rows = cls.objects.filter(case__in=cases).order_by("case_id", "on")
+        for mpan, on, why, ground, *terms in rows.values_list("case", "on", "why", "ground", *_TERMS):
             found[mpan].append(Step(on, Terms._make([*terms, ""]), why, ground))
         return found

@@ -1,7 +1,6 @@
 from django.db import models
 
 from customers.models import Supplier
-from customers.models._arriving import Arrived
 from customers.terms import choices
 from transition.rules.tariffs import Ground
 
@@ -19,8 +18,6 @@ class TariffChange(models.Model):
     band = models.PositiveSmallIntegerField(null=True, blank=True)
     ground = models.CharField(max_length=1, choices=choices(Ground), blank=True)
     why = models.CharField(max_length=300)
-
-    objects = Arrived["TariffChange"]()
 
     class Meta:
         ordering = ["id"]

@@ -7,7 +7,6 @@ from typing import Any
 
 from django.db import models
 
-from customers.common._rows import Among, read_among
 from customers.models import MeteringPoint, Site, User
 from customers.readings.series import MISSING, Series
 from customers.readings.slots import start_of
@@ -61,8 +60,8 @@ class SetAside(models.Model):
 
     @classmethod
     def on_sites(cls, site_ids: Collection[int]) -> "models.QuerySet[SetAside]":
-        points = MeteringPoint.objects.filter(Among("site", site_ids))
-        return cls.objects.filter(models.Q(point__in=points) | models.Q(Among("site", site_ids), point=None))
+        points = MeteringPoint.objects.filter(site__in=site_ids)
+        return cls.objects.filter(models.Q(point__in=points) | models.Q(site__in=site_ids, point=None))
 
     @classmethod
     def by_point(cls, site_ids: Collection[int]) -> dict[str, list[int]]:
@@ -83,9 +82,9 @@ class SetAside(models.Model):
     @classmethod
     def _applying(cls, site_ids: Collection[int]) -> list[tuple[Any, ...]]:
         """Each slot, with a point to which it applies and that point's site."""
-        own = read_among(cls, "point__site", site_ids, ("slot", "point", "point__site"))
-        shared = read_among(cls, "site", site_ids, ("slot", "site__points", "site", "point"))
-        return [*own, *(row[:3] for row in shared if row[3] is None)]
+        own = cls.objects.filter(point__site__in=site_ids).values_list("slot", "point", "point__site")
+        shared = cls.objects.filter(site__in=site_ids, point=None).values_list("slot", "site__points", "site")
+        return [*own, *shared]
 
 
 class SavedList(models.Model):

@@ -30,10 +30,22 @@ def prepare_database() -> None:
         if any(app in _OUR_APPS for app, _ in applied - shipped):
             raise Refusal("This database was written by a later version of Part4. Upgrade Part4 to open it.")
         if not shipped - applied:
+            _resume_upgrade()
             return
         if applied and connection.vendor != "sqlite":
             raise Refusal("The database needs upgrading. Take a backup, then run `part4 migrate`.")
         call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+
+
+def _resume_upgrade() -> None:
+    """One that was interrupted after its last migration. Each question is answered by an index that is then empty."""
+    from customers.models import ReadingBlock
+    from transition.models import Case
+
+    if ReadingBlock.objects.filter(data_check=None).exists() or Case.objects.filter(timeline_on=None).exists():
+        from transition.workflow.upgrading import finish_upgrade
+
+        finish_upgrade()
 
 
 def _shipped() -> set[tuple[str, str]]:

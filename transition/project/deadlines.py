@@ -3,6 +3,7 @@
 TCP's keepalives cannot see a proxy or a server that has frozen, as its machine still answers them.
 """
 
+from collections.abc import Callable
 from threading import Event
 from typing import Any
 
@@ -39,11 +40,26 @@ def set_deadlines(connection: Any, **_: Any) -> None:
             raise OperationalError(f"the database did not answer within {seconds} seconds") from None
 
     raw.wait = wait_no_longer
-    # Otherwise the server would keep a lost worker's locks, and nobody could take its work up.
-    raw.execute(f"SET idle_in_transaction_session_timeout = {min(seconds * 1000, 2**31 - 1)}")
+    if _limit_idling not in connection.execute_wrappers:
+        # First, as `execute_wrapper` takes the last one off, and a connection can be opened inside that.
+        connection.execute_wrappers.insert(0, _limit_idling)
     if _gave_up.is_set():
         _gave_up.clear()
         raw.execute(_END_ABANDONED, [seconds / 2])
+
+
+def _limit_idling(execute: Callable[..., Any], sql: str, params: Any, many: bool, context: dict[str, Any]) -> Any:
+    """Otherwise the server would keep a lost worker's locks, and nobody could take its work up.
+
+    It is set in each transaction. Behind a pooler, a setting for the session would go to some other client.
+    """
+    connection = context["connection"]
+    raw = connection.connection
+    if not raw.autocommit and raw.info.transaction_status.name == "IDLE":
+        milliseconds = min(settings.DATABASE_TIMEOUT * 1000, 2**31 - 1)
+        with connection.wrap_database_errors:
+            raw.execute(f"SET LOCAL idle_in_transaction_session_timeout = {milliseconds}")
+    return execute(sql, params, many, context)
 
 
 def allow_idling() -> None:

@@ -40,6 +40,7 @@ MIDDLEWARE = [
     "csp.middleware.CSPMiddleware",
     "transition.web.middleware.answer_health_checks",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "transition.web.middleware.limit_waiting",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -78,6 +79,8 @@ USE_TZ = True
 
 DATABASES = {"default": environment.database(DATA_DIR)}
 DATABASE_TIMEOUT = environment.whole_number("PART4_DATABASE_TIMEOUT", 300)
+#: How long a request waits for SQLite's write lock. Commands and background work wait two minutes.
+SAVE_WAIT_SECONDS = 15
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 MEDIA_ROOT = DATA_DIR / "files"
 STORAGES = {
@@ -169,7 +172,7 @@ else:
     CACHES = {
         "default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "OPTIONS": {"MAX_ENTRIES": 100_000}}
     }
-#: How many processes serve pages, or share the large work of a command. Only Linux forks safely.
+#: How many processes serve pages, where there is Redis. Only Linux forks safely.
 PROCESSES = environment.whole_number("PART4_PROCESSES", min(os.cpu_count() or 1, 4)) if sys.platform == "linux" else 1
 SWEEP_SECONDS = environment.whole_number("PART4_SWEEP_SECONDS", 60)
 

@@ -6,7 +6,7 @@ from django import forms
 from transition.models import Case, Reply
 from transition.rules.states import State
 from transition.web.forms import long_text, mic_field
-from transition.workflow.settling.agreeing import OPEN_TO_REPLY, Answer
+from transition.workflow.settlements.agreeing import OPEN_TO_REPLY, Answer
 
 Kind = Reply.Kind
 

@@ -5,10 +5,10 @@ from typing import Any
 from django import forms
 from django.http import QueryDict
 
-from transition.pricing.quotes import Quoter
-from transition.pricing.wording import pounds, whole
+from transition.charges.pricing.quotes import Quoter
+from transition.charges.pricing.wording import pounds, whole
 from transition.web.forms import mic_field
-from transition.workflow.assessing.outcomes import MOST_MIC_KVA
+from transition.workflow.assessments.outcomes import MOST_MIC_KVA
 
 
 class _TrialForm(forms.Form):

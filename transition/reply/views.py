@@ -7,30 +7,25 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from customers.common.words import day
+from transition.charges.pricing.quotes import Quoter
+from transition.charges.pricing.wording import in_plain_words
 from transition.letters import costs
 from transition.letters.facts import facts_of
+from transition.letters.kinds import about
 from transition.letters.wording import RIGHTS, blocks, current_text
-from transition.models import Case, Letter, Reply, ReplyLink, Statement
-from transition.pricing.quotes import Quoter
-from transition.pricing.wording import in_plain_words
+from transition.models import Case, Reply, ReplyLink, Statement
 from transition.reply.access import find_link, public
 from transition.reply.forms import AnswerForm, CodeForm
 from transition.reply.trying import trial
 from transition.reports.charts import daily_chart
 from transition.reports.findings import SiteView, site_view
 from transition.reports.profile import READING_HEADINGS
-from transition.rules.spells import occupied_from
+from transition.rules.periods import occupied_from
 from transition.rules.states import DECIDED, State
 from transition.web import downloads
 from transition.web.forms import refusals_on
-from transition.workflow.settling import replies_by_link
-from transition.workflow.settling.agreeing import OPEN_TO_REPLY
-
-_ONCE_SENT: dict[str, State] = {
-    Letter.Kind.PROPOSAL: State.AWAITING_CUSTOMER,
-    Letter.Kind.EXISTING: State.MIC_SETTLED,
-    Letter.Kind.STAYS: State.AGGREGATED,
-}
+from transition.workflow.settlements import replies_by_link
+from transition.workflow.settlements.agreeing import OPEN_TO_REPLY
 
 
 @public
@@ -123,7 +118,7 @@ def _as_the_letter_has_it(case: Case, link: ReplyLink) -> tuple[str, dict[str, s
     reply_by = case.distributor.policy.reply_date(timezone.localdate())
     if (copy := replies_by_link.copy_with_code(link.letter)) and "reply_by" in copy.facts:
         reply_by = max(date.fromisoformat(copy.facts["reply_by"]), timezone.localdate())
-    return _ONCE_SENT[link.letter.kind], {"reply_by": day(reply_by)}
+    return about(link.letter.kind).leads_to or case.state, {"reply_by": day(reply_by)}
 
 
 def _occupiers_view(case: Case) -> SiteView:

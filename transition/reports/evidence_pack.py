@@ -7,7 +7,10 @@ from typing import Any
 from django.template.loader import render_to_string
 
 from customers.common.words import day, moment, number, share
-from customers.models import ReadingBlock, Upload
+from customers.models import ReadingBlock
+from customers.readings.integrity import described
+from customers.readings.sources import MOST_NAMED, summarise_sources
+from customers.readings.store import damaged_months
 from notifications import pdf
 from transition.models import Assessment, Case
 from transition.reports.charts import daily_chart
@@ -23,9 +26,11 @@ Section = dict[str, Any]
 
 
 def evidence_pack(case: Case, by: str, today: date) -> bytes:
-    _, figures, profile = site_view(case, today)
+    on_site, figures, profile = site_view(case, today)
     sent = [letter.message.rendition for letter in letters_of(case) if letter.message.sent_at]
     sections = [_site(case, today), *_rules(case), *_data(case, profile), *map(_decision, _assessments(case))]
+    for mpan, months in damaged_months([each.mpan for each in on_site]).items():
+        sections.append({"title": "Damaged readings", "text": described(mpan, months)})
     if not case.assessment and (found := finding(case, figures)):
         sections.append({"title": "Recommendation, not yet confirmed", "text": found.why})
     sections += _record(case, today)
@@ -127,16 +132,23 @@ def _data(case: Case, profile: Profile | None) -> Iterator[Section]:
         ],
     }
     used = ReadingBlock.objects.filter(point__site=case.point.site_id).values_list("uploads", flat=True)
-    files = Upload.objects.filter(pk__in={pk for uploads in used for pk in uploads}).order_by("pk")
+    sources = summarise_sources({pk for uploads in used for pk in uploads})
     yield {
         "title": "Their source files",
-        "facts": [[f"{f.name}, imported on {day(f.at)}", f"SHA-256 {f.sha256}"] for f in files],
+        "facts": [[source["name"], f"SHA-256 {source['sha256']}"] for source in sources],
         "small": True,
     }
 
 
 def _assessments(case: Case) -> list[Assessment]:
     return list(Assessment.objects.filter(site=case.point.site_id, mpans__contains=case.mpan).order_by("at"))
+
+
+def _files(sources: list[dict[str, str]]) -> str:
+    """An assessment that was made before 0.4.0 lists every request of a daily feed."""
+    lines = [f"{source['name']} (SHA-256 {source['sha256'][:16]}\u2026)" for source in sources[:MOST_NAMED]]
+    more = len(sources) - len(lines)
+    return "\n".join([*lines, *[f"and {more:,} more"] * bool(more)]) or "None"
 
 
 def _decision(made: Assessment) -> Section:
@@ -155,8 +167,7 @@ def _decision(made: Assessment) -> Section:
             f"Headroom {number(settings.headroom)}%, coverage floor {number(settings.coverage_floor)}%, "
             f"power factor {number(settings.power_factor)}, {made.rules['clock']} clock"
         ),
-        "Files used": "\n".join(f"{source['name']} (SHA-256 {source['sha256'][:16]}\u2026)" for source in made.sources)
-        or "None",
+        "Files used": _files(made.sources),
     }
     return {"title": f"Decision of {moment(made.at)}", "facts": list(facts.items())}
 

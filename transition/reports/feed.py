@@ -1,9 +1,8 @@
 """The events that a cursor can safely pass."""
 
 from django.db import OperationalError, connection, transaction
-from django.db.models import Exists, Max, QuerySet
+from django.db.models import Max, QuerySet
 
-from customers.models._arriving import Arriving
 from transition.models import Event
 
 
@@ -12,10 +11,9 @@ def settled_events() -> QuerySet[Event]:
 
     So wait a moment for transactions that are adding events, and stop at the highest number then held.
     While a long import is under way, there is nothing new yet.
-    SQLite commits in order, but a large register's events are numbered before they are shown.
     """
     if connection.vendor != "postgresql":
-        return Event.objects.filter(~Exists(Arriving.objects.all()))
+        return Event.objects.all()
     try:
         with transaction.atomic(), connection.cursor() as cursor:
             cursor.execute("SET LOCAL lock_timeout = '500ms'")

@@ -5,14 +5,15 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
+from customers.readings.integrity import DamagedReadings
 from customers.readings.store import blocks_of
+from transition.charges.pricing.limits import known_limits
 from transition.models import Case, SetAside, Statement
-from transition.models._reading import cases_on
-from transition.pricing.limits import known_limits
+from transition.models.loading import cases_on
 from transition.reports.profile import Profile
 from transition.rules.review import ReviewReason
 from transition.rules.states import MIGRATED
-from transition.workflow.record.figures import Figures, work_out
+from transition.workflow.derived.figures import Figures, work_out
 
 
 @dataclass(frozen=True)
@@ -35,13 +36,19 @@ class SiteView(NamedTuple):
 
 
 def site_view(case: Case, today: date, since: date = date.min) -> SiteView:
-    """Worked out from the readings as they stand, and without writing, so that a page never waits for an import."""
+    """Worked out from the readings as they stand, and without writing, so that a page never waits for an import.
+
+    It has no figures where the case has not migrated, or the site's readings are damaged.
+    """
     site = case.point.site
     cases = cases_on([site.pk])
     if case.state not in MIGRATED:
         return SiteView(cases)
     settings = case.assessment.settings if case.assessment else case.distributor.policy.settings
-    blocks, set_aside = blocks_of([each.mpan for each in cases]), SetAside.by_point([site.pk])
+    try:
+        blocks, set_aside = blocks_of([each.mpan for each in cases]), SetAside.by_point([site.pk])
+    except DamagedReadings:
+        return SiteView(cases)
     records = Statement.records_of([each.mpan for each in cases])
     figures = work_out(cases, site.existing_mic_kva, blocks, settings, today, set_aside, known_limits(), records)
     if since > figures.evidence.last_day:

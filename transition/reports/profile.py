@@ -14,7 +14,7 @@ from customers.files.export import Row
 from customers.readings.kva import Demand
 from customers.readings.series import MISSING
 from customers.readings.slots import day_of, first_slot, slot_after, start_of
-from transition.workflow.record.figures import Figures
+from transition.workflow.derived.figures import Figures
 
 READING_HEADINGS = (
     "MPAN",

@@ -12,7 +12,6 @@ from django.db.models import F, Q, QuerySet
 from django.utils.datastructures import MultiValueDict
 
 from customers.actors import Actor
-from customers.common._rows import Among
 from customers.common.words import day
 from customers.models import Distributor, Role, Supplier, User
 from customers.mpan import parse_mpan
@@ -123,7 +122,7 @@ class Selection(filters.FilterSet):
             matching = Q(search__contains=re.sub(r"\D", "", text)) | Q(search__contains=text)
         # One pass finds them, which spares the count and the page a pass each.
         found = list(Case.objects.filter(matching).values_list("pk", flat=True)[:_FEW])
-        return cases.filter(Among("pk", found)) if len(found) < _FEW else cases.filter(matching)
+        return cases.filter(pk__in=found) if len(found) < _FEW else cases.filter(matching)
 
     def by_state(self, cases: QuerySet[Case], _: str, state: str) -> QuerySet[Case]:
         return cases.filter(state__in=_STATES[state][1])

@@ -11,7 +11,7 @@ import numpy as np
 from customers.readings.kva import Demand, Kva, Peak
 from customers.readings.series import Series
 from customers.readings.slots import first_slot, slot_after, slot_at
-from transition.rules.energisation import Spells, off_in
+from transition.rules.energisation import Periods, off_in
 from transition.rules.outcome import LIMIT_KVA
 
 
@@ -22,7 +22,7 @@ class PointReadings:
     series: Series
     #: The slots whose actual reading has since been issued again as an estimate.
     withdrawn: Collection[int] = ()
-    de_energised: Spells = field(default_factory=list)
+    de_energised: Periods = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Evidence:
     zeros: Fraction = Fraction(0)
 
 
-def weigh(points: Sequence[PointReadings], today: date, power_factor: Decimal) -> Evidence:
+def gather(points: Sequence[PointReadings], today: date, power_factor: Decimal) -> Evidence:
     """The period runs from the first migration to the last day of protection (choice)."""
     first_day = min(point.migrated_on for point in points)
     last_day = max(point.protected_until for point in points)

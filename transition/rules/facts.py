@@ -11,67 +11,18 @@ from typing import Any, NamedTuple
 from uuid import UUID
 
 from customers.terms import implied_by
+from transition.rules.fact_kinds import Kind as Kind
+from transition.rules.fact_kinds import Trait, kinds_with
 
 #: The day of a value that holds from the start.
 START = date.min
 
 
-class Kind(StrEnum):
-    """A kind that the register gives is named after its column's field."""
-
-    # Events, which happen on their day and have no value.
-    MIGRATION = "migrated_on"
-    REVERSAL = "reversed_on"
-    DISCONNECTION = "disconnected_on"
-    RECONNECTION = "reconnected_on"
-    OCCUPIER = "occupier_changed_on"
-    #: The day on which a customer said that they had moved out.
-    VACATED = "vacated_on"
-    # The supplier's part. Its notice has the items that it held, and a contact only whether one is held.
-    NOTICE = "notice_items"
-    CONTACT = "has_contact"
-    # Values, which hold from their day until the next of their kind.
-    SITE = "reference"
-    SUPPLIER = "supplier_id"
-    METERING = "metering"
-    VOLTAGE = "voltage"
-    CONNECTION_TYPE = "connection_type"
-    MEASUREMENT_CLASS = "measurement_class"
-    ROUTE = "route"
-    DOMESTIC = "domestic"
-    EXPORT = "export"
-    ALREADY_HALF_HOURLY = "already_half_hourly"
-    RELATED = "related"
-    FINAL_DEMAND = "final_demand"
-    PROFILE_CLASS = "profile_class"
-    ANNUAL_KWH = "annual_kwh"
-    BAND = "band"
-    EXISTING_MIC = "existing_mic_kva"
-    TARIFF_ID = "tariff_id"
-    # Values that only messages give.
-    ENERGISED = "energised"
-    ADDRESS = "address"
-    METERS = "meter_serials"
-    #: The band of the aggregated tariff whose ID was registered at a migration.
-    ID_BAND = "id_band"
-    # What the register says back of a figure that Part4 set. It moves nothing.
-    BAND_ECHO = "band_echo"
-    MIC_ECHO = "mic_echo"
-    # Decisions.
-    PROVISIONAL_KWH = "provisional_kwh"
-    ASSESSED_KWH = "assessed_kwh"
-    FORECAST_KWH = "forecast_kwh"
-    MIC = "mic_kva"
-    WITHDRAWAL = "withdrawal"
-    #: Its value is the keys of the facts that no longer count.
-    TAKE_BACK = "take_back"
-
-
 #: The kinds on which no tariff rests.
-UNCHARGED = frozenset({Kind.OCCUPIER, Kind.VACATED, Kind.NOTICE, Kind.CONTACT, Kind.ADDRESS, Kind.METERS})
+UNCHARGED = frozenset(kinds_with(Trait.UNCHARGED))
 
 
-class Source(StrEnum):
+class FactSource(StrEnum):
     REGISTER = "register"
     FEED = "feed"
     STAFF = "staff"
@@ -82,7 +33,7 @@ class Source(StrEnum):
 
 
 #: What is said of each kind at one time: its value, as JSON holds it, and its day.
-Said = dict[Kind, tuple[Any, date]]
+Values = dict[Kind, tuple[Any, date]]
 
 
 class Fact(NamedTuple):
@@ -91,7 +42,7 @@ class Fact(NamedTuple):
     on: date
     #: Counts a point's statements in the order in which they arrived.
     number: int
-    source: Source = Source.REGISTER
+    source: FactSource = FactSource.REGISTER
     at: datetime = datetime.min  # noqa: DTZ901
     #: Whether its source gave the day, as against its holding from when it arrived.
     dated: bool = False
@@ -119,7 +70,7 @@ class Fact(NamedTuple):
 
 
 @dataclass
-class Standing:
+class Attributes:
     """How a point stands on one day. The defaults are those of the register's columns."""
 
     metering: str
@@ -138,8 +89,8 @@ class Standing:
     supplier_id: str | None = None
 
 
-_FIELD_OF = {Kind(name): name for name in Standing.__annotations__}
-_OF_STANDING = frozenset(_FIELD_OF)
+_FIELD_OF = {Kind(name): name for name in Attributes.__annotations__}
+_OF_ATTRIBUTES = frozenset(_FIELD_OF)
 
 
 _sent_at = attrgetter("sent_at")
@@ -158,7 +109,7 @@ def _placed(facts: tuple[Fact, ...]) -> tuple[Fact, ...]:
     return tuple(fact._replace(place=places[fact.number]) for fact in facts)
 
 
-class Record:
+class FactRecord:
     """A point's facts and decisions, in the order in which they arrived."""
 
     def __init__(self, facts: Iterable[Fact] = ()) -> None:
@@ -176,7 +127,7 @@ class Record:
                 live.sort(key=lambda fact: fact.rank)
         #: The days on which its standing changes, and each standing that has been asked for, by how many have passed.
         self._turning: list[date] | None = None
-        self._standings: dict[int, dict[str, Any]] = {}
+        self._attributes: dict[int, dict[str, Any]] = {}
 
     @property
     def next_number(self) -> int:
@@ -203,18 +154,18 @@ class Record:
         live = self.of(kind)
         return self.on(kind, max(day, live[0].on)) if live else None
 
-    def standing(self, day: date) -> Standing:
+    def attributes(self, day: date) -> Attributes:
         if self._turning is None:
             self._turning = sorted(
-                {fact.on for kind in _OF_STANDING.intersection(self._live) for fact in self._live[kind]}
+                {fact.on for kind in _OF_ATTRIBUTES.intersection(self._live) for fact in self._live[kind]}
             )
-        if (passed := bisect_right(self._turning, day)) not in self._standings:
-            self._standings[passed] = self._values_on(day)
-        return Standing(**self._standings[passed])
+        if (passed := bisect_right(self._turning, day)) not in self._attributes:
+            self._attributes[passed] = self._values_on(day)
+        return Attributes(**self._attributes[passed])
 
     def _values_on(self, day: date) -> dict[str, Any]:
         given: dict[str, Any] = {}
-        for kind in _OF_STANDING.intersection(self._live):
+        for kind in _OF_ATTRIBUTES.intersection(self._live):
             if fact := self.known(kind, day) if kind is Kind.SUPPLIER else self.on(kind, day):
                 given[_FIELD_OF[kind]] = fact.value
         kind, measured = given.get("connection_type", ""), given.get("measurement_class", "")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from transition.rules.facts import Kind, Record
+from transition.rules.facts import FactRecord, Kind
 from transition.rules.steps import Step, step_on
 from transition.rules.tariff_names import NAMES
 from transition.rules.working_days import add_working_days
@@ -28,7 +28,7 @@ class Mismatch(NamedTuple):
 
 
 def mismatches(
-    record: Record, steps: Sequence[Step], names_of: Callable[[str, date], set[str] | None]
+    record: FactRecord, steps: Sequence[Step], names_of: Callable[[str, date], set[str] | None]
 ) -> Iterator[Mismatch]:
     """Nothing is said of a day with no registered ID, no schedule of charges, or no band."""
     registered = record.of(Kind.TARIFF_ID)

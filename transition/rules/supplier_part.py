@@ -6,9 +6,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from transition.rules.breaches import Breach, breaches, is_complete
-from transition.rules.facts import Fact, Kind, Record
-from transition.rules.spells import Phase, phases
-from transition.rules.timeline import why_outside
+from transition.rules.facts import Fact, FactRecord, Kind
+from transition.rules.periods import Phase, phases
+from transition.rules.tariff_timeline import why_outside
 
 
 class SupplierPart(NamedTuple):
@@ -18,12 +18,12 @@ class SupplierPart(NamedTuple):
     breaches: list[Breach]
 
 
-def supplier_part(record: Record) -> SupplierPart:
+def supplier_part(record: FactRecord) -> SupplierPart:
     """What comes late counts, but what a later supplier gives does not mend an earlier one's breach (choices)."""
     history = phases(record)
     end, on = _last_end(history), history[-1].migrated_on
     notices = [fact for fact in record.of(Kind.NOTICE) if not end or fact.on >= end.on or fact.number > end.number]
-    if not on or why_outside(record, Phase(on, on), point := record.standing(on), on):
+    if not on or why_outside(record, Phase(on, on), point := record.attributes(on), on):
         return SupplierPart(best_notice(notices), "", [])
     switch = next((f for f in record.of(Kind.SUPPLIER) if f.on > on and f.value != point.supplier_id), None)
 

@@ -11,10 +11,8 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 
 from customers.actors import Actor
-from customers.common._rows import read_all
-from customers.models import Distributor, Role, Site, User
+from customers.models import Role, User
 from transition.models import Case, Policy
-from transition.models._reading import cases_named
 
 View = Callable[..., HttpResponseBase]
 
@@ -56,11 +54,7 @@ def visible_cases(request: StaffRequest) -> QuerySet[Case]:
 
 
 def case_or_404(request: StaffRequest, mpan: str) -> Case:
-    found = [case for case in cases_named([mpan]) if case.distributor_id in request.distributors]
-    if not found:
-        raise Http404
-    (case,) = found
-    (case.point.site,) = read_all(Site, "pk", [case.point.site_id])
-    (case.distributor,) = read_all(Distributor, "pk", [case.distributor_id])
-    (case.distributor.policy,) = read_all(Policy, "pk", [case.distributor_id])
-    return case
+    cases = Case.objects.filter(distributor__in=request.distributors)
+    return get_object_or_404(
+        cases.select_related("point__site", "point__contact", "assessment", "distributor__policy"), pk=mpan
+    )

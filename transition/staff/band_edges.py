@@ -8,9 +8,9 @@ from django import forms
 from django.core.paginator import Paginator
 from django.db.models import QuerySet
 
+from transition.charges.pricing.estimates import estimate_for
+from transition.charges.pricing.figures import Lift
 from transition.models import Case
-from transition.pricing.estimates import estimate_for
-from transition.pricing.figures import Lift
 from transition.reports.selection import MARKS
 
 LIFTED = MARKS["lifted"][1]

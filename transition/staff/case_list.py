@@ -13,8 +13,8 @@ from django.views.decorators.http import require_POST
 from customers.models import Role, User
 from customers.mpan import parse_mpan
 from transition.models import Case, SavedList
-from transition.models._reading import cases_named
 from transition.models.listing import next_date_means
+from transition.models.loading import cases_named
 from transition.reports.case_rows import HEADINGS, case_rows
 from transition.reports.selection import Selection
 from transition.staff.access import StaffRequest, staff, visible_cases

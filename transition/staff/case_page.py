@@ -8,10 +8,12 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from customers.models import Role
-from transition.alerts._counting import can_hold_in
+from customers.readings.integrity import described
+from customers.readings.store import damaged_months
+from transition.alerts.counting import can_hold_in
 from transition.alerts.watches import Watch, watches
+from transition.charges.pricing.estimates import estimate_for
 from transition.models import Case, Flag, SetAside
-from transition.pricing.estimates import estimate_for
 from transition.reports.charts import daily_chart, day_chart
 from transition.reports.evidence_pack import evidence_pack
 from transition.reports.findings import finding, site_view
@@ -21,7 +23,7 @@ from transition.reports.standing import standing
 from transition.reports.timeline import timeline
 from transition.rules.breaches import Breach
 from transition.rules.clock import Clock
-from transition.rules.states import OPEN
+from transition.rules.states import MIGRATED, OPEN
 from transition.staff.access import StaffRequest, case_or_404, staff
 from transition.staff.actions import open_to
 from transition.staff.charging.cost import cost_context
@@ -34,6 +36,7 @@ _OFFERS: dict[str, str] = {
     Flag.Kind.REVISED_READINGS: "reopen",
     **dict.fromkeys((Flag.Kind.STALE_FILE, Flag.Kind.FACTS_DISAGREE), "take-back"),
     Flag.Kind.MISBILLED: "correct-billing",
+    Flag.Kind.RULES_CHANGED: "accept-rules",
 }
 
 
@@ -41,9 +44,11 @@ _OFFERS: dict[str, str] = {
 def case_page(request: StaffRequest, mpan: str) -> HttpResponse:
     case = case_or_404(request, mpan)
     policy, actions = case.distributor.policy, open_to(request.actor, case)
-    flags = case.flags.filter(cleared_at=None).order_by("pk")
+    flags, shown = case.flags.filter(cleared_at=None).order_by("pk"), evidence_context(request, case)
+    # The page names damaged readings itself, whether or not they have been flagged yet.
+    flags = flags.exclude(text__in=shown["damage"])
     context = {
-        **evidence_context(request, case),
+        **shown,
         **cost_context(request, case),
         "clocks": [(clock, policy.dates(case.migrated_on, clock)) for clock in Clock] if case.migrated_on else [],
         "breaches": list(map(Breach, case.breaches)),
@@ -76,6 +81,10 @@ def _band_edge(case: Case, today: date) -> dict[str, Any] | None:
     return {"top_kva": top, "lift": estimate.lift if estimate else None}
 
 
+def _damage(cases: list[Case]) -> list[str]:
+    return [described(*each) for each in damaged_months([case.mpan for case in cases]).items()]
+
+
 def evidence_context(request: StaffRequest, case: Case) -> dict[str, Any]:
     """What the case page, its forms and the review queue all show."""
     today = request.actor.today
@@ -87,6 +96,7 @@ def evidence_context(request: StaffRequest, case: Case) -> dict[str, Any]:
         "policy": case.distributor.policy,
         "standing": standing(case, today),
         "finding": found,
+        "damage": _damage(on_site) if case.state in MIGRATED and figures is None else [],
         "band_edge": _band_edge(case, today),
         "others": [other for other in on_site if other.pk != case.pk],
         "may_act": request.actor.holds(Role.OFFICER, case.distributor_id),

@@ -18,13 +18,13 @@ from customers.common.errors import Refusal
 from customers.files.export import Row
 from customers.models import Role
 from transition.alerts.feeds import feeds_of, refusals
+from transition.charges.pricing.book import RateBook
 from transition.models import Case, Delivery, HeldMessage, Statement, TimelineStep
-from transition.pricing.book import RateBook
 from transition.rules.registered_ids import mismatches
 from transition.staff.access import StaffRequest, policies, staff, visible_cases
 from transition.web import downloads
 from transition.workflow.feeds import deliveries
-from transition.workflow.intake.held_messages import HELD_FOR
+from transition.workflow.intake.messages.held_messages import HELD_FOR
 
 _WEEK = timedelta(7)
 _ACTIONS = {

@@ -1,5 +1,7 @@
 """Everything sent, waiting and failed, and the batches that are being printed."""
 
+from functools import partial
+
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db.models import Q
@@ -12,10 +14,10 @@ from customers.common.words import count
 from customers.models import Role
 from notifications import outbox, pacing, pdf
 from notifications.models import IN_FLIGHT, Message, PrintRun, Status
+from transition.letters.sending import emails_in_doubt, print_runs
 from transition.staff.access import StaffRequest, policies, policy_or_404, staff
 from transition.staff.letters import PostedForm
 from transition.web import downloads
-from transition.workflow.corresponding import emails_in_doubt, print_runs
 
 
 def _views() -> dict[str, tuple[str, Q]]:
@@ -76,7 +78,8 @@ def send_restored(request: StaffRequest) -> HttpResponse:
 @require_POST
 def start_print_run(request: StaffRequest, distributor: str) -> HttpResponse:
     try:
-        return redirect("print_run", print_runs.start(policy_or_404(request, distributor).pk, request.actor).pk)
+        warn = partial(messages.warning, request)
+        return redirect("print_run", print_runs.start(policy_or_404(request, distributor).pk, request.actor, warn).pk)
     except Refusal as refusal:
         messages.error(request, str(refusal))
         return redirect("letters")

@@ -12,10 +12,10 @@ from customers.common.errors import Refusal
 from customers.models import Role
 from notifications import outbox, pdf
 from notifications.models import Message
+from transition.letters.sending import another_try, emails_in_doubt, posting, restored, sent_or_returned
 from transition.staff.access import StaffRequest, staff
 from transition.web import downloads
 from transition.web.forms import DayField, long_text
-from transition.workflow.corresponding import another_try, emails_in_doubt, posting, restored, sent_or_returned
 
 _WORDS = {
     "left": (emails_in_doubt.confirm_it_left, "It is recorded as sent."),

@@ -18,7 +18,7 @@ from transition.staff.access import StaffRequest, policies, policy_or_404, staff
 from transition.staff.settings.people import chosen_user, send_invitation
 from transition.web import downloads
 from transition.web.forms import InvitationForm, refusals_on
-from transition.workflow.intake import chasing, referrals
+from transition.workflow.intake.suppliers import chasing, referrals
 
 
 class SupplierUserForm(InvitationForm):

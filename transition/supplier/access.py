@@ -11,7 +11,7 @@ from django.http.response import HttpResponseBase
 from customers.actors import Actor
 from customers.models import User
 from transition.models import Case
-from transition.workflow.intake.submissions import cases_of
+from transition.workflow.intake.suppliers.submissions import cases_of
 
 View = Callable[..., HttpResponseBase]
 

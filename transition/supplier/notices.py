@@ -17,7 +17,7 @@ from transition.models import Case
 from transition.supplier.access import SupplierRequest, supplier
 from transition.web import downloads
 from transition.web.forms import DayField, refusals_on
-from transition.workflow.intake import submissions
+from transition.workflow.intake.suppliers import submissions
 
 BATCH = 200
 _LACKING = Q(point__address="") | Q(point__meter_serials="") | Q(migrated_on=None, planned_migration_on=None)

@@ -7,12 +7,12 @@ from django.shortcuts import render
 from customers.models import ApiKey
 from transition.alerts.board import Board
 from transition.alerts.debts import count_debts
+from transition.charges.billing.batching import changes_for_supplier
+from transition.charges.reports.billing import HEADINGS, as_rows
 from transition.models import Policy, Referral
-from transition.reports.billing import HEADINGS, as_rows
 from transition.supplier.access import SupplierRequest, supplier
 from transition.web import downloads
 from transition.web.key_pages import key_page
-from transition.workflow.charging.billing import changes_for_supplier
 
 
 @supplier

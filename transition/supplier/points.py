@@ -24,7 +24,7 @@ from transition.models.listing import searchable
 from transition.rules.breaches import Breach
 from transition.supplier.access import SupplierRequest, supplier
 from transition.web.forms import ContactFields, DayField, ItemsField, MpanField, refusals_on
-from transition.workflow.intake import referrals, submissions
+from transition.workflow.intake.suppliers import referrals, submissions
 
 _OWES = {"any": ("Anything", ANY_DEBT), **DEBTS}
 

@@ -12,7 +12,7 @@ from transition.letters.addressing import contact_of
 from transition.models import Case, Job, Submission
 from transition.supplier.access import SupplierRequest, supplier
 from transition.web import downloads, job_pages
-from transition.workflow.intake.submissions import COLUMNS
+from transition.workflow.intake.suppliers.submissions import COLUMNS
 
 _HEADINGS = [column.heading for column in COLUMNS]
 

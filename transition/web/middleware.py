@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from django.conf import settings
 from django.contrib import messages
 from django.core.exceptions import BadRequest
 from django.http import HttpRequest, HttpResponse
@@ -11,6 +12,7 @@ from django.utils.cache import add_never_cache_headers
 from customers.actors import Actor
 from customers.models import AuditEntry, User
 from transition.accounts import second_factor
+from transition.project.sqlite_locks import waiting_at_most
 from transition.web.health import healthz
 
 Handler = Callable[[HttpRequest], HttpResponse]
@@ -28,6 +30,16 @@ def answer_health_checks(get_response: Handler) -> Handler:
 
     def middleware(request: HttpRequest) -> HttpResponse:
         return healthz(request) if request.path_info == "/healthz" else get_response(request)
+
+    return middleware
+
+
+def limit_waiting(get_response: Handler) -> Handler:
+    """So that saves which are waiting for SQLite cannot take up every thread, and stop pages from answering."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        with waiting_at_most(settings.SAVE_WAIT_SECONDS):
+            return get_response(request)
 
     return middleware
 

@@ -10,7 +10,7 @@ from customers.files.grid import Grid
 from customers.files.problems import NOT_USED
 from customers.readings.layouts import statements, terms, vocabulary
 from customers.readings.layouts.sample import is_date, is_number, parses
-from customers.readings.layouts.statements import Place, Statement
+from customers.readings.layouts.statements import CaptionStatement, Place
 from customers.readings.options import CHANNELS, Meaning, column_option
 from customers.readings.series import Channel
 
@@ -56,15 +56,15 @@ def of_sheet(grid: Grid, corrections: Mapping[str, Meaning]) -> Captions:
     found, line = Captions(), sheet_name(grid)
     said = statements.stated(grid.sheet, Place.CAPTION)
     if statements.is_export_beside(grid.sheet, grid.sheets):
-        said = Statement(said.words | {"export"})
+        said = CaptionStatement(said.words | {"export"})
     elif (
         said.words <= terms.GENERATION
         and not vocabulary.words(grid.sheet) & (terms.OWN_SUPPLY | {"energy"})
         and not any(map(vocabulary.quantity, set(grid.sheets) - {grid.sheet}))
     ):
-        said = Statement(said.words - {"export", "exported", "exports"}, said.doubtful)
+        said = CaptionStatement(said.words - {"export", "exported", "exports"}, said.doubtful)
     elif said.words == {"power"} and vocabulary.names_another_utility(*grid.sheets):
-        said = Statement()
+        said = CaptionStatement()
     meaning = next((meaning for named, meaning in corrections.items() if key(named) == key(line)), None)
     if grid.sheet:
         _add(found, line, said, grid.sheet if vocabulary.has_factor(grid.sheet) else "", meaning)
@@ -100,7 +100,7 @@ def sheet_name(grid: Grid) -> str:
     return f"Sheet {grid.sheet}"
 
 
-def _add(found: Captions, line: str, statement: Statement, scales: str, meaning: Meaning | None) -> None:
+def _add(found: Captions, line: str, statement: CaptionStatement, scales: str, meaning: Meaning | None) -> None:
     if meaning:
         found.meanings[line] = meaning.label
         if meaning in (*CHANNELS, Meaning.ACTIVE_EXPORT):
@@ -165,7 +165,7 @@ def _scales(row: Row, under: Row) -> str:
     return ""
 
 
-def _line(row: Row, under: Row) -> Statement:
+def _line(row: Row, under: Row) -> CaptionStatement:
     parts = _parts(row)
     found: set[str] = set()
     doubtful = False
@@ -175,28 +175,28 @@ def _line(row: Row, under: Row) -> Statement:
         said = _part(label, part, after, under[at] if at < len(under) and len(parts) > 2 else "")
         found |= said.words
         doubtful |= said.doubtful
-    return Statement(frozenset(found), doubtful)
+    return CaptionStatement(frozenset(found), doubtful)
 
 
-def _part(label: str, part: str, after: str | None, below: str) -> Statement:
+def _part(label: str, part: str, after: str | None, below: str) -> CaptionStatement:
     labelled = vocabulary.words(label)
     if len(label) == 1 or (len(after or "") == 1 and not (after or "").isalnum()) or labelled & terms.FIGURES:
         # A key to the flags, as in "E = estimated", or a fact about the site.
-        return Statement()
+        return CaptionStatement()
     if labelled and labelled <= terms.UTILITY_WORDS | {"type"} and key(part) in terms.SHORT_UTILITIES:
         return statements.stated(terms.SHORT_UTILITIES[key(part)], Place.DESCRIPTION)
     in_or_out = vocabulary.may_name_channel(label) and len(part) > 1 and key(part) in terms.SHORT_CHANNELS
     if vocabulary.names_channel(label) or key(label) in terms.UNIT_KEYS or in_or_out:
         said = statements.stated(terms.SHORT_CHANNELS.get(key(part), part), Place.DESCRIPTION)
         numbered = vocabulary.names_channel(label) and bool(re.fullmatch(r"[234]|Q[1-4]", part))
-        return Statement(said.words, said.doubtful or numbered or not (said.words or _is_harmless(part)))
+        return CaptionStatement(said.words, said.doubtful or numbered or not (said.words or _is_harmless(part)))
     if after and parses(parse_yes_no, after) and not after.isdigit():
         asked = statements.question(part)
         if vocabulary.flag_question(part) and vocabulary.words(part) <= terms.FLAG_WORDS | terms.ABOUT_THE_READING:
-            return Statement(frozenset({vocabulary.quality(after, part).name.lower()} - {"absent"}))
-        return Statement(frozenset(statements.answered(asked, after).split() if asked else ()))
+            return CaptionStatement(frozenset({vocabulary.quality(after, part).name.lower()} - {"absent"}))
+        return CaptionStatement(frozenset(statements.answered(asked, after).split() if asked else ()))
     if _is_figure(part, after) or (is_number(below) and len(below) < 13):
-        return Statement()
+        return CaptionStatement()
     if labelled and labelled <= terms.FILLER - {"report", "name", "table"}:
         return statements.stated(part, Place.DESCRIPTION)
     is_name = labelled & terms.NAMING and labelled <= terms.NAMING | terms.FILLER

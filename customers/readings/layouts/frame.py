@@ -100,7 +100,7 @@ class Frame:
             cell = "" if column is None else tidy(self.column(column)[position] or "")
             why = error_cause(cell) if is_error(cell) else cause(position)
             self.findings.add(self.grid.name, int(self.row[position]), heading, why)
-        self.findings.unlisted += len(positions[room:])
+        self.findings.add_unlisted(len(positions[room:]))
         self.live[positions] = False
 
     def refuse_cells_in(self, index: int, cause: str, among: Mask | None = None) -> None:

@@ -33,7 +33,7 @@ class Place(Enum):
     REMARK = auto()
 
 
-class Statement(NamedTuple):
+class CaptionStatement(NamedTuple):
     words: frozenset[str] = frozenset()
     #: Whether it has a word that could change what the numbers mean, and cannot be relied on.
     doubtful: bool = False
@@ -43,7 +43,7 @@ class Statement(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def stated(text: str, place: Place) -> Statement:
+def stated(text: str, place: Place) -> CaptionStatement:
     found: set[str] = set()
     doubtful = False
     text = re.sub(r"(?i)^\W*re:", "", vocabulary.abbreviated(text))
@@ -53,7 +53,7 @@ def stated(text: str, place: Place) -> Statement:
         doubtful |= said.doubtful
     if "power" in found and place is Place.NAME:
         found.remove("power")
-    return Statement(frozenset(found), doubtful)
+    return CaptionStatement(frozenset(found), doubtful)
 
 
 def question(heading: str) -> str:
@@ -100,14 +100,14 @@ def _is_an_amount(before: list[str]) -> bool:
     return bool(before and re.fullmatch(r"(?!20[0-9]{2}$)[0-9]{1,7}", before[-1]) and not numbered)
 
 
-def _in_part(part: str, place: Place) -> Statement:
+def _in_part(part: str, place: Place) -> CaptionStatement:
     tokens = _tokens(part)
     every = set(tokens)
     telling = every & _TELLING
     if {"power", "factor"} <= every and every <= _KNOWN | {"factor"}:
-        return Statement(frozenset({"pf"}))
+        return CaptionStatement(frozenset({"pf"}))
     if not telling or every & terms.FIGURES:
-        return Statement(doubtful=place is Place.DESCRIPTION and bool(telling & (_ANY_UNIT - {"kwh"})))
+        return CaptionStatement(doubtful=place is Place.DESCRIPTION and bool(telling & (_ANY_UNIT - {"kwh"})))
     if every & (terms.ENERGY_WORDS | terms.UTILITY_WORDS):
         telling.discard("power")
     if every & {"electricity", "elec"} or (every & terms.ENERGY_WORDS and "and" in every):
@@ -122,17 +122,17 @@ def _in_part(part: str, place: Place) -> Statement:
     if all(token in _KNOWN or token.isdigit() for token in tokens):
         weak = terms.PLAINLY_OTHER | terms.LAG_OR_LEAD | terms.CUMULATIVE | {"generation"}
         weak = weak if place is Place.NAME else frozenset()
-        return Statement(frozenset(telling if telling & _ANY_UNIT or "reactive" in telling else telling - weak))
+        return CaptionStatement(frozenset(telling if telling & _ANY_UNIT or "reactive" in telling else telling - weak))
     if place is Place.REMARK or every & terms.NEGATIONS:
         estimated = tokens[0] in terms.ESTIMATE_WORDS and place is Place.REMARK
         risky = telling & ({"reactive"} | _ANY_UNIT - {"kwh"}) and (
             place is Place.DESCRIPTION or (place is Place.REMARK and not every & terms.NEGATIONS)
         )
-        return Statement(frozenset({"estimated"} if estimated else ()), bool(risky))
+        return CaptionStatement(frozenset({"estimated"} if estimated else ()), bool(risky))
     return _among_other_words(tokens, telling, place)
 
 
-def _among_other_words(tokens: list[str], telling: set[str], place: Place) -> Statement:
+def _among_other_words(tokens: list[str], telling: set[str], place: Place) -> CaptionStatement:
     closing = set(takewhile(lambda token: token in _KNOWN or token.isdigit(), reversed(tokens)))
     is_name = place is Place.NAME or bool(terms.COMPANY & set(tokens))
     found = telling & _ANY_UNIT
@@ -157,4 +157,4 @@ def _among_other_words(tokens: list[str], telling: set[str], place: Place) -> St
         found |= telling & closing & ({"export", "import", "generation", "cumulative"} | terms.ESTIMATE_WORDS)
     # "Export Warehouse" is a name. If its rows disagree with others, the file is refused for that.
     risky = {"reactive", "cumulative"} | (terms.GENERATION if terms.OWN_SUPPLY & set(tokens) else set())
-    return Statement(frozenset(found), not is_name and bool((telling - found) & risky))
+    return CaptionStatement(frozenset(found), not is_name and bool((telling - found) & risky))

@@ -6,8 +6,8 @@ from customers.actors import COMMAND_LINE
 from customers.contacts import Details
 from transition.alerts.board import Board
 from transition.models import Case, Policy
-from transition.workflow.intake.supplier_details import record_details
-from transition.workflow.office.distributors import set_up
+from transition.workflow.administration.distributors import set_up
+from transition.workflow.intake.suppliers.supplier_details import record_details
 
 
 def raised(world, point):

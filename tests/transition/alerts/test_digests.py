@@ -7,7 +7,7 @@ from icalendar import Calendar
 
 from tests.support.files import mpan
 from tests.support.mail import text_of
-from transition.workflow.corresponding.emailing import send_due
+from transition.letters.sending.emailing import send_due
 
 
 def morning(world, day, hour=8):

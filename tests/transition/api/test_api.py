@@ -9,7 +9,7 @@ from customers.keys import revoke_key
 from customers.models import ApiKey
 from tests.support.files import mpan
 from transition.models import Event, Submission
-from transition.workflow.office import casework
+from transition.workflow.administration import casework
 
 
 @pytest.fixture

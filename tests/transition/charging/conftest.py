@@ -6,7 +6,7 @@ from customers.actors import COMMAND_LINE
 from tests.support.world import DETAILS
 from transition.demo.rates import load_invented_rates
 from transition.workflow import sweep
-from transition.workflow.office.distributors import set_up
+from transition.workflow.administration.distributors import set_up
 
 
 @pytest.fixture

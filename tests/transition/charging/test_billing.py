@@ -6,12 +6,12 @@ from django.db import IntegrityError
 
 from customers.common.errors import NotAllowed
 from tests.transition.charging.workbooks import load, workbook
+from transition.charges.billing import batching, unbilled
+from transition.charges.reports.billing import batch_rows
+from transition.charges.schedules.rate_settings import choose_tariff_ids
 from transition.models import TariffChange
 from transition.models.charging import Batch, BatchRow, Schedule
-from transition.reports.billing import batch_rows
-from transition.workflow.charging import billing, untold
-from transition.workflow.charging.rate_settings import choose_tariff_ids
-from transition.workflow.settling import agreeing
+from transition.workflow.settlements import agreeing
 from transition.workflow.sweep import SWEEP
 
 BAND_4, BAND_1, BAND_2 = "Non-Domestic Aggregated or CT Band 4", "LV Site Specific Band 1", "LV Site Specific Band 2"
@@ -20,8 +20,8 @@ pytestmark = pytest.mark.usefixtures("no_daily_batches")
 
 
 def next_batch(world, *columns):
-    waiting = untold.count_pending("22")
-    batch = billing.make_batch("22", world.officer)
+    waiting = unbilled.count_pending("22")
+    batch = batching.make_batch("22", world.officer)
     rows = list(batch_rows(batch)) if batch else []
     assert len(rows) == waiting
     assert not TariffChange.objects.filter(batch_row=None).exists()
@@ -58,7 +58,7 @@ def test_a_change_that_was_never_announced_is_handed_over_once(world):
 
 def test_a_held_change_is_cancelled_and_the_first_batch_stays_as_it_was(world):
     point = world.settled()
-    first = billing.make_batch("22", world.officer)
+    first = batching.make_batch("22", world.officer)
     told = list(batch_rows(first))
     world.reply(point, "objects")
     found = next_batch(world, "batch", "kind", "new_tariff", "mic_kva", "band", "cancels_batch", "cancels_line")
@@ -80,11 +80,11 @@ def test_an_altered_change_is_cancelled_and_given_again(world, day, kind):
 def test_a_new_supplier_is_told_of_a_scheduled_change_and_the_old_one_loses_sight(world):
     point = world.settled()
     next_batch(world)
-    assert billing.changes_for_supplier(world.supplier).first().new_tariff == BAND_2
+    assert batching.changes_for_supplier(world.supplier).first().new_tariff == BAND_2
     world.update(point, supplier="EXBB")
     next_batch(world)
-    assert [row.new_tariff for row in billing.changes_for_supplier(world.rival)] == [BAND_2]
-    assert not billing.changes_for_supplier(world.supplier).exists()
+    assert [row.new_tariff for row in batching.changes_for_supplier(world.rival)] == [BAND_2]
+    assert not batching.changes_for_supplier(world.supplier).exists()
 
 
 def test_picking_a_tariff_id_corrects_a_scheduled_change(world):
@@ -99,22 +99,22 @@ def test_picking_a_tariff_id_corrects_a_scheduled_change(world):
 
 def test_a_batch_is_late_from_its_effective_date_until_it_is_applied(world):
     point = world.told()
-    billing.mark_applied(billing.make_batch("22", world.officer).pk, world.officer)
+    batching.mark_applied(batching.make_batch("22", world.officer).pk, world.officer)
     world.reply(point, "agrees")
-    batch = billing.make_batch("22", world.officer)
+    batch = batching.make_batch("22", world.officer)
     assert not Batch.unapplied(["22"], date(2026, 12, 31))
     assert list(Batch.unapplied(["22"], date(2027, 1, 1))) == [batch]
     for actor in (world.viewer, world.outsider):
         with pytest.raises(NotAllowed):
-            billing.mark_applied(batch.pk, actor)
-    billing.mark_applied(batch.pk, world.officer)
+            batching.mark_applied(batch.pk, actor)
+    batching.mark_applied(batch.pk, world.officer)
     assert not Batch.unapplied(["22"], date(2027, 1, 1))
 
 
 def test_the_sweep_makes_at_most_one_batch_a_day(world):
     world.add()
-    assert billing.make_daily_batches(SWEEP) == 1
+    assert batching.make_daily_batches(SWEEP) == 1
     world.add()
-    assert billing.make_daily_batches(SWEEP) == 0
+    assert batching.make_daily_batches(SWEEP) == 0
     world.wait(days=1)
-    assert billing.make_daily_batches(SWEEP) == 1
+    assert batching.make_daily_batches(SWEEP) == 1

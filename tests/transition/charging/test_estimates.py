@@ -4,13 +4,13 @@ from decimal import Decimal
 import pytest
 
 from customers.common.errors import NotAllowed, Refusal
-from transition.pricing.estimates import estimate_for, in_plain_words
-from transition.pricing.limits import known_limits
-from transition.pricing.price import price
-from transition.pricing.residual import residual_rates
+from transition.charges.pricing.estimates import estimate_for, in_plain_words
+from transition.charges.pricing.limits import known_limits
+from transition.charges.pricing.price import price
+from transition.charges.pricing.residual import residual_rates
+from transition.charges.schedules.rate_settings import set_limits, set_residual_rates
 from transition.rules.bands import Group, Limits, band
 from transition.rules.tariff_names import RESIDUAL_BANDS
-from transition.workflow.charging.rate_settings import set_limits, set_residual_rates
 
 FINAL = {name: Decimal(n) for n, name in enumerate(RESIDUAL_BANDS, 1)}
 

@@ -8,14 +8,14 @@ from customers.models import Upload
 from tests.support.files import EXAMPLES
 from tests.support.world import DETAILS
 from tests.transition.charging.workbooks import WEEKDAY, WEEKEND, load, workbook, zipped
+from transition.charges.pricing.limits import known_limits
+from transition.charges.schedules.cells import Fault
+from transition.charges.schedules.ids import read_ids
+from transition.charges.schedules.time_bands import read_week
+from transition.charges.schedules.titles import group_by_area, group_by_code, read_title
 from transition.models.charging import Schedule
-from transition.pricing.limits import known_limits
 from transition.rules.bands import PUBLISHED_LIMITS
-from transition.tariffs.cells import Fault
-from transition.tariffs.ids import read_ids
-from transition.tariffs.time_bands import read_week
-from transition.tariffs.titles import group_by_area, group_by_code, read_title
-from transition.workflow.office.distributors import set_up
+from transition.workflow.administration.distributors import set_up
 
 HEADING = ["Days", "Red", "Amber", "Green"]
 WEEK = ("G" * 18 + "A" * 16 + "RR" + "G" * 12) * 5 + "G" * 96

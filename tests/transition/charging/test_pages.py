@@ -5,13 +5,13 @@ from django.template.loader import render_to_string
 from python_calamine import CalamineWorkbook
 
 from tests.transition.charging.workbooks import load, workbook
+from transition.charges.billing.batching import make_batch
+from transition.charges.pricing.forecasts import save_forecast
+from transition.charges.pricing.residual import residual_rates
+from transition.charges.reports.billing import HEADINGS
 from transition.models.charging import Batch, ChosenTariffId, Schedule
-from transition.pricing.residual import residual_rates
-from transition.reports.billing import HEADINGS
 from transition.rules.tariff_names import RESIDUAL_BANDS
 from transition.staff.charging.cost import cost_context
-from transition.workflow.charging.billing import make_batch
-from transition.workflow.charging.forecasts import save_forecast
 
 ROLES = ["viewer", "officer", "supervisor", "administrator"]
 

@@ -5,11 +5,11 @@ import pytest
 
 from customers.common.errors import NotAllowed, Refusal
 from customers.terms import Voltage
+from transition.charges.schedules.rate_settings import set_limits
 from transition.rules.bands import Group, Limits
 from transition.rules.tariffs import Ground
 from transition.staff.actions.reallocating import Reallocate
-from transition.workflow.charging.rate_settings import set_limits
-from transition.workflow.settling.reallocating import Reallocation, reallocate
+from transition.workflow.settlements.reallocating import Reallocation, reallocate
 
 
 def record(world, point, ground, actor=None, on=None, **facts):

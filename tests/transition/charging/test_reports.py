@@ -1,13 +1,13 @@
 from datetime import date
 from decimal import Decimal
 
-from transition.pricing import profiles
-from transition.pricing.estimates import estimate_for
-from transition.pricing.site_days import site_days
-from transition.reports.pricing import pricing_rows
-from transition.reports.residual import comparison_rows
-from transition.workflow.charging.forecasts import save_forecast
-from transition.workflow.intake.migration_dates import correct_migration, record_reversal
+from transition.charges.pricing import profiles
+from transition.charges.pricing.estimates import estimate_for
+from transition.charges.pricing.forecasts import save_forecast
+from transition.charges.pricing.site_days import site_days
+from transition.charges.reports.pricing import pricing_rows
+from transition.charges.reports.residual import comparison_rows
+from transition.workflow.intake.events.migration_dates import correct_migration, record_reversal
 
 
 def in_month(world, month, year=2026):

@@ -16,16 +16,16 @@ from customers.readings.series import Series
 from customers.readings.slots import first_slot
 from tests.support.model_inputs import altered, write_inputs
 from tests.support.world import MIGRATED
-from transition.cdcm.structure import TARIFF_NAMED
+from transition.charges.cdcm.structure import TARIFF_NAMED
+from transition.charges.pricing import profiles
+from transition.charges.pricing.caseload import Caseload
+from transition.charges.pricing.estimates import estimate_for
+from transition.charges.pricing.kept_inputs import keep_inputs
+from transition.charges.reports.pricing import pricing_rows
 from transition.models import Case, Policy
 from transition.models.charging import ModelInputs
-from transition.pricing import profiles
-from transition.pricing.caseload import Caseload
-from transition.pricing.estimates import estimate_for
-from transition.pricing.kept_inputs import keep_inputs
-from transition.reports.pricing import pricing_rows
+from transition.workflow.administration.distributors import set_up
 from transition.workflow.intake.readings import take_readings
-from transition.workflow.office.distributors import set_up
 
 PAGE, UPLOAD = "/reports/tariff-effect/", "/reports/tariff-effect/inputs/"
 

@@ -7,8 +7,8 @@ import xlsxwriter
 from customers.actors import COMMAND_LINE
 from customers.files.source import Source
 from customers.imports import Import
+from transition.charges.schedules.importing import import_tariffs
 from transition.rules.tariff_names import NAMES
-from transition.workflow.charging.schedules import import_tariffs
 
 WEEKDAY = ["Monday to Friday", "17:00 - 18:00", "09:00 - 17:00", "00:00 - 09:00\n18:00 - 24:00"]
 WEEKEND = ["Saturday and Sunday", "", "", "00:00 - 24:00"]

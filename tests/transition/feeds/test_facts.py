@@ -9,6 +9,7 @@ from django.db import transaction
 from tests.support.billing import AGGREGATED
 from tests.support.files import mpan
 from tests.support.world import MIGRATED
+from transition.charges.pricing.price import price
 from transition.demo.messages import (
     address,
     connection,
@@ -21,8 +22,7 @@ from transition.demo.messages import (
     tariff_id,
 )
 from transition.models import Case, HeldMessage, TakenMessage
-from transition.pricing.price import price
-from transition.workflow.intake import migration_dates
+from transition.workflow.intake.events import migration_dates
 from transition.workflow.sweep import sweep
 
 NEW, JUNE, JULY = mpan(70), date(2026, 6, 1), date(2026, 7, 1)

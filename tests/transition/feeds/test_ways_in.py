@@ -18,7 +18,7 @@ from transition.alerts.board import Board
 from transition.demo.messages import address, migration, readings, write_messages
 from transition.models import Case, Delivery, Policy
 from transition.workflow.feeds import file_kinds
-from transition.workflow.intake import message_facts
+from transition.workflow.intake.messages import message_facts
 
 NEW, JUNE = mpan(70), date(2026, 6, 1)
 
@@ -95,7 +95,7 @@ def test_each_message_of_a_request_stands_alone(world):
 @pytest.mark.parametrize(("fault", "status"), [(OperationalError("locked"), 503), (KeyError("bug"), 500)])
 def test_a_fault_of_ours_asks_the_dip_to_send_it_again(world, fault, status):
     sent = [migration(NEW, JUNE)]
-    with patch.object(message_facts, "catch_up", side_effect=fault):
+    with patch.object(message_facts, "reconcile_site", side_effect=fault):
         assert (post(world, sent).status_code, Case.objects.count()) == (status, 0)
     assert (post(world, sent).status_code, world.state(NEW)) == (201, "protected")
 

@@ -10,10 +10,10 @@ from pypdf import PdfReader
 from notifications import pdf
 from transition.demo.rates import load_invented_rates
 from transition.letters import placeholders
+from transition.letters.sending import emailing
 from transition.letters.wording import Text, default_text
 from transition.models import Letter, Policy, Wording
 from transition.models.charging import AddedResidualRate
-from transition.workflow.corresponding import emailing
 
 OFFER = "You can ask for 90 kVA, which still covers your highest demand and is in band 1."
 

@@ -11,9 +11,9 @@ from customers.readings.options import Options
 from customers.readings.summary import summarise
 from tests.support.mail import text_of
 from transition.demo.rates import load_invented_rates
+from transition.letters.sending.emailing import send_due
 from transition.models import ReplyLink
-from transition.workflow.corresponding.emailing import send_due
-from transition.workflow.settling import replies_by_link
+from transition.workflow.settlements import replies_by_link
 
 
 @pytest.fixture

@@ -13,13 +13,13 @@ from customers.actors import COMMAND_LINE
 from customers.common.errors import Refusal
 from customers.models import AuditEntry, Contact, Role, User
 from transition.jobs import runner
+from transition.letters.sending.emailing import send_due
 from transition.models import Assessment, Event, Job, Note
 from transition.project.logs import DiscreetFormatter
 from transition.reply import views
-from transition.workflow.corresponding.emailing import send_due
-from transition.workflow.intake import withdrawing
-from transition.workflow.office import casework, erasure
-from transition.workflow.office.distributors import set_up
+from transition.workflow.administration import casework, erasure
+from transition.workflow.administration.distributors import set_up
+from transition.workflow.intake.events import withdrawing
 
 PERSONAL = {
     "contact_name": "Zebedee Quill",

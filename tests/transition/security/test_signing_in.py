@@ -13,8 +13,8 @@ from customers.models import AuditEntry, User
 from tests.support.mail import text_of
 from tests.support.world import PASSWORD
 from transition.accounts import second_factor
+from transition.letters.sending.emailing import send_due
 from transition.project.environment import single_sign_on
-from transition.workflow.corresponding.emailing import send_due
 
 
 def sign_in(name="officer", password=PASSWORD):

@@ -12,9 +12,9 @@ from notifications.models import Message
 from tests.support.bounces import bounce
 from tests.support.files import EXAMPLES
 from transition.alerts.feeds import feeds_of
+from transition.letters.sending.bounces import is_email, take_bounce
+from transition.letters.sending.emailing import send_due
 from transition.models import Policy
-from transition.workflow.corresponding.bounces import is_email, take_bounce
-from transition.workflow.corresponding.emailing import send_due
 
 CUSTOMER = "site1@example.com"
 

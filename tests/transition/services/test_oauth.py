@@ -4,7 +4,7 @@ from notifications import pacing
 from notifications.smtp import Fate
 from tests.support.mail import MailServer
 from tests.support.providers import certificate, tls
-from transition.workflow.corresponding.emailing import send_due
+from transition.letters.sending.emailing import send_due
 
 
 def test_a_letter_leaves_by_oauth_and_the_token_is_kept_until_it_runs_out(world, exchange, entra):

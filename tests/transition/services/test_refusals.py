@@ -12,9 +12,9 @@ from notifications.models import Message, Rendition
 from notifications.replies import remedy
 from notifications.smtp import Connection, Fate, compose
 from tests.support.providers import ABOUT_THE_SENDER, SEND_AS_DENIED
-from transition.workflow.corresponding import emailing
-from transition.workflow.corresponding.another_try import try_address_again
-from transition.workflow.corresponding.emailing import send_due
+from transition.letters.sending import emailing
+from transition.letters.sending.another_try import try_address_again
+from transition.letters.sending.emailing import send_due
 
 HELD_UP = "the mail server is taking nothing"
 

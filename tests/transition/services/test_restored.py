@@ -1,11 +1,13 @@
 """After a restore, nothing that may have left is sent again without a person's word."""
 
+from datetime import date
+
 import pytest
 
 from notifications.models import Message
 from tests.support.files import EXAMPLES
-from transition.workflow.corresponding import emails_in_doubt, restored
-from transition.workflow.corresponding.emailing import send_due
+from transition.letters.sending import emails_in_doubt, restored
+from transition.letters.sending.emailing import send_due
 
 
 @pytest.mark.once
@@ -48,3 +50,18 @@ def test_with_no_mail_server_letters_stay_in_the_print_queue(world):
     world.assessed()
     restored.doubt_unsent(world.officer.now, sent_email=False)
     assert Message.objects.get().status == "waiting"
+
+
+def test_a_notice_that_the_first_sweep_writes_is_in_doubt_as_any_letter_is(world, mail):
+    first = world.add(85, site_reference="Mill")
+    late = world.add(20, site_reference="Mill", migration_date=date(2026, 7, 1))
+    world.sweep()
+    world.confirm(first, world.supervisor, reason="The other point would make it late")
+    send_due()
+    world.reply(first, "agrees")
+    send_due()
+    world.go_to(date(2027, 7, 2))
+    restored.doubt_unsent(world.officer.now, sent_email=True)
+    world.sweep()
+    send_due()
+    assert [(letter.kind, letter.message.status) for letter in world.letters(late)] == [("existing", "unknown")]

@@ -13,8 +13,8 @@ from customers.files.source import Source
 from customers.models import AuditEntry
 from notifications import pdf
 from transition.alerts.calendar import calendar_for
+from transition.letters.sending import print_runs
 from transition.models import Case
-from transition.workflow.corresponding import print_runs
 
 
 def test_a_read_through_the_api_is_recorded_like_an_export(world):

@@ -7,12 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support.model_inputs import REVENUE, altered
-from transition.cdcm.inputs import Unworkable
-from transition.cdcm.model import run
-from transition.cdcm.parts import Parts, rounded
-from transition.cdcm.reconciliation import reconcile
-from transition.cdcm.scenario import Scenario, compare
-from transition.cdcm.structure import BANDS, TARIFF_NAMED, Kind
+from transition.charges.cdcm.inputs import Unworkable
+from transition.charges.cdcm.model import run
+from transition.charges.cdcm.parts import Parts, rounded
+from transition.charges.cdcm.reconciliation import reconcile
+from transition.charges.cdcm.scenario import Scenario, compare
+from transition.charges.cdcm.structure import BANDS, TARIFF_NAMED, Kind
 
 pytestmark = pytest.mark.once
 BASE = altered()

@@ -5,7 +5,7 @@ from html import unescape
 
 from customers.models import Membership, Role
 from tests.support.files import mpan
-from transition.workflow.intake import withdrawing
+from transition.workflow.intake.events import withdrawing
 
 
 def listed(client, address, query=None):

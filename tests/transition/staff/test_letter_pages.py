@@ -10,8 +10,8 @@ from notifications import pdf
 from transition.letters import logo, placeholders
 from transition.letters.wording import default_text
 from transition.models import Policy
-from transition.workflow.intake import withdrawing
-from transition.workflow.office.distributors import set_up
+from transition.workflow.administration.distributors import set_up
+from transition.workflow.intake.events import withdrawing
 
 POINTS_A_MM = 72 / 25.4
 

@@ -15,10 +15,10 @@ from customers.models import Role
 from tests.support.files import mpan
 from transition.jobs import runner
 from transition.models import Case, Job
-from transition.workflow.assessing import faulty_readings
-from transition.workflow.intake import withdrawing
-from transition.workflow.office import casework
-from transition.workflow.office.distributors import set_up
+from transition.workflow.administration import casework
+from transition.workflow.administration.distributors import set_up
+from transition.workflow.assessments import faulty_readings
+from transition.workflow.intake.events import withdrawing
 
 
 def listed(world, query, who=None):

@@ -14,9 +14,9 @@ from customers.files.problems import BadRows
 from tests.support.billing import AGGREGATED
 from tests.support.files import mpan
 from tests.support.world import MIGRATED
-from transition.workflow.intake import migration_dates, withdrawing
-from transition.workflow.office.distributors import set_up
-from transition.workflow.office.flags import clear_flags
+from transition.workflow.administration.distributors import set_up
+from transition.workflow.administration.flags import clear_flags
+from transition.workflow.intake.events import migration_dates, withdrawing
 
 NEW_YEAR = date(2027, 1, 1)
 

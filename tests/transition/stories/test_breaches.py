@@ -6,7 +6,7 @@ from django.test import Client
 
 from transition.models import Case
 from transition.reports.league import league
-from transition.workflow.intake import supplier_details
+from transition.workflow.intake.suppliers import supplier_details
 
 BOTH = ["no_contact", "no_notice"]
 

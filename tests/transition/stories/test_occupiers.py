@@ -10,8 +10,9 @@ from customers.contacts import Details
 from tests.support.files import write_rows
 from tests.support.world import MIGRATED
 from transition.letters.addressing import contact_of
-from transition.workflow.intake import occupiers, supplier_details
-from transition.workflow.office import erasure
+from transition.workflow.administration import erasure
+from transition.workflow.intake.events import occupiers
+from transition.workflow.intake.suppliers import supplier_details
 
 OLD, NEW = "site1@example.com", "new@example.com"
 DECEMBER = date(2026, 12, 1)

@@ -9,9 +9,9 @@ from customers.readings.series import Series
 from customers.readings.slots import first_slot
 from tests.support.world import MIGRATED
 from transition.models import Case
-from transition.workflow.assessing import faulty_readings
-from transition.workflow.assessing.in_bulk import confirm_clean
-from transition.workflow.office.flags import clear_flags
+from transition.workflow.administration.flags import clear_flags
+from transition.workflow.assessments import faulty_readings
+from transition.workflow.assessments.in_bulk import confirm_clean
 
 JUNE = date(2026, 6, 10)
 

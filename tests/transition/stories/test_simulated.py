@@ -7,12 +7,12 @@ import pytest
 
 from customers.actors import COMMAND_LINE
 from tests.support.world import MIGRATED
+from transition.letters.sending import posting, sent_or_returned
 from transition.rules.tariffs import Ground
-from transition.workflow.corresponding import posting, sent_or_returned
-from transition.workflow.intake import withdrawing
-from transition.workflow.office import erasure
-from transition.workflow.office.distributors import set_up
-from transition.workflow.settling.reallocating import Reallocation, reallocate
+from transition.workflow.administration import erasure
+from transition.workflow.administration.distributors import set_up
+from transition.workflow.intake.events import withdrawing
+from transition.workflow.settlements.reallocating import Reallocation, reallocate
 
 NEW_YEAR, APRIL = date(2027, 1, 1), date(2027, 4, 2)
 M15 = {"clock": "m15", "m15": date(2026, 2, 26), "m15_confirmed": True}

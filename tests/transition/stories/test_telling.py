@@ -12,11 +12,11 @@ from django.test import Client
 from customers.actors import COMMAND_LINE
 from customers.terms import Voltage
 from tests.support.world import MIGRATED
+from transition.letters.sending import posting, sent_or_returned
 from transition.rules.tariffs import Ground
-from transition.workflow.corresponding import posting, sent_or_returned
-from transition.workflow.intake import migration_dates, withdrawing
-from transition.workflow.settling import agreeing
-from transition.workflow.settling.reallocating import Reallocation, reallocate
+from transition.workflow.intake.events import migration_dates, withdrawing
+from transition.workflow.settlements import agreeing
+from transition.workflow.settlements.reallocating import Reallocation, reallocate
 
 NEW_YEAR, FEBRUARY, MARCH = date(2027, 1, 1), date(2027, 2, 1), date(2027, 3, 1)
 

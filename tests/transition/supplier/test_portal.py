@@ -12,8 +12,8 @@ from python_calamine import CalamineWorkbook
 from customers.models import Supplier
 from tests.support.files import EXAMPLES, mpan
 from tests.support.mail import text_of
+from transition.letters.sending.emailing import send_due
 from transition.models import Referral
-from transition.workflow.corresponding.emailing import send_due
 
 
 def waiting(world, **cells):

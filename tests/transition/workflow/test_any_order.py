@@ -21,14 +21,15 @@ from customers.common.errors import Refusal
 from customers.common.words import UK
 from customers.contacts import Details
 from notifications import pdf
+from transition.letters.sending import sent_or_returned
 from transition.models import Case, Event, TariffChange
 from transition.rules.outcome import Outcome
 from transition.rules.states import DECIDED, State
-from transition.workflow.assessing import outcomes
-from transition.workflow.corresponding import sent_or_returned
-from transition.workflow.intake import migration_dates, occupiers, supplier_details, withdrawing
-from transition.workflow.office.distributors import set_up
-from transition.workflow.settling import agreeing
+from transition.workflow.administration.distributors import set_up
+from transition.workflow.assessments import outcomes
+from transition.workflow.intake.events import migration_dates, occupiers, withdrawing
+from transition.workflow.intake.suppliers import supplier_details
+from transition.workflow.settlements import agreeing
 
 which = st.integers(0, 1)
 replies = st.sampled_from(["objects", "agrees", "proposes"])

@@ -7,8 +7,8 @@ from customers.actors import COMMAND_LINE
 from customers.common.errors import Refusal
 from transition.models import Case
 from transition.rules.outcome import Outcome
-from transition.workflow.assessing.in_bulk import confirm_clean
-from transition.workflow.office.distributors import set_up
+from transition.workflow.administration.distributors import set_up
+from transition.workflow.assessments.in_bulk import confirm_clean
 
 
 def test_a_case_falls_due_on_the_day_after_its_twelve_months(world):

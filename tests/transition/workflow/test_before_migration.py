@@ -4,8 +4,8 @@ import pytest
 
 from customers.common.errors import Refusal
 from customers.contacts import Details
-from transition.workflow.intake.migration_dates import record_migration
-from transition.workflow.intake.supplier_details import record_details, record_supplier_notice
+from transition.workflow.intake.events.migration_dates import record_migration
+from transition.workflow.intake.suppliers.supplier_details import record_details, record_supplier_notice
 
 OWNER = Details("The owner", "owner@example.com")
 

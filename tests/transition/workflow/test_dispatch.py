@@ -8,10 +8,10 @@ from notifications import outbox
 from notifications.models import Message
 from notifications.smtp import Connection
 from tests.support.mail import text_of
-from transition.workflow.corresponding import emailing, emails_in_doubt, sent_or_returned
-from transition.workflow.corresponding.emailing import send_due
-from transition.workflow.intake import withdrawing
-from transition.workflow.office.distributors import set_up
+from transition.letters.sending import emailing, emails_in_doubt, sent_or_returned
+from transition.letters.sending.emailing import send_due
+from transition.workflow.administration.distributors import set_up
+from transition.workflow.intake.events import withdrawing
 
 CUSTOMER = "site1@example.com"
 

@@ -6,8 +6,8 @@ from pypdf import PdfReader
 
 from customers.common.errors import Refusal
 from tests.support.mail import text_of
-from transition.workflow.corresponding import posting
-from transition.workflow.corresponding.emailing import send_due
+from transition.letters.sending import posting
+from transition.letters.sending.emailing import send_due
 
 
 def pdf_text(data):

@@ -6,9 +6,9 @@ from django.test import Client
 
 from customers.common.errors import Refusal
 from tests.support.world import MIGRATED
+from transition.letters.sending import sent_or_returned
 from transition.rules.outcome import Outcome
-from transition.workflow.corresponding import sent_or_returned
-from transition.workflow.intake import migration_dates, withdrawing
+from transition.workflow.intake.events import migration_dates, withdrawing
 
 
 def test_a_reverse_migration_starts_the_case_again(world):

@@ -4,7 +4,7 @@ import pytest
 from django.test import Client
 
 from customers.common.errors import Refusal
-from transition.workflow.corresponding import posting, print_runs, sent_or_returned
+from transition.letters.sending import posting, print_runs, sent_or_returned
 
 
 def test_returned_post_goes_to_another_address_though_the_contact_has_an_email(world):

@@ -11,19 +11,22 @@ import pytest
 from customers.actors import COMMAND_LINE
 from customers.common.words import UK
 from customers.models import ReadingBlock, Site
-from customers.readings import _stretches, codec, store
+from customers.readings import codec, segments, store
 from customers.readings.series import MISSING, Series
 from customers.readings.slots import day_of, first_slot, month_slots, months_between, slot_after
 from tests.support.world import MIGRATED
 from transition.demo import messages
 from transition.models import Case, SetAside
-from transition.rules._stretch_evidence import cuts_for, weigh_stretches
-from transition.rules.evidence import PointReadings, weigh
-from transition.workflow.door import mark, read_sites
-from transition.workflow.dossier import Run
-from transition.workflow.intake._stored_readings import summarise_old_months
-from transition.workflow.intake.migration_dates import correct_migration
-from transition.workflow.record import figures
+from transition.rules.evidence import PointReadings, gather
+from transition.rules.segment_evidence import cuts_for, gather_from_segments
+from transition.workflow.derived import figures
+from transition.workflow.intake.events.migration_dates import correct_migration
+from transition.workflow.locking import mark, read_sites
+from transition.workflow.operation import Operation
+from transition.workflow.upgrading import finish_upgrade
+
+#: A month as release 0.2.0 stored it.
+UNCHECKED = {"summary": None, "summary_check": None, "data_check": None}
 
 FIGURES = ("peak_kva", "peak_at", "coverage", "outcome", "mic_kva", "review_reasons", "last_reading_on", "annual_kwh")
 #: 34,500 Wh is exactly 69 kVA, and so is 32,775 Wh at a power factor of 0.95. So few values make many ties.
@@ -65,20 +68,19 @@ def test_stretches_give_the_evidence_that_the_readings_do():
         for _ in range(random.randrange(5)):
             whole.paste(invented(random, first_slot(first) + random.randrange(-200, 2400), random.randrange(1, 900)))
         withdrawn = set(np.flatnonzero(whole.active > 30000)[::2] + whole.start) if seed % 3 == 0 else set()
-        cuts, stretches = (*cuts_for(first, last), first_slot(today)), []
+        cuts, held = (*cuts_for(first, last), first_slot(today)), []
         for month in months_between(whole.start, whole.stop):
             start, stop = month_slots(month)
             split = random.randrange(start + 1, stop)
             parts = [
-                _stretches.stretches_of(month, whole.between(*s), withdrawn, cuts)
-                for s in ((start, split), (split, stop))
+                segments.segments_of(month, whole.between(*s), withdrawn, cuts) for s in ((start, split), (split, stop))
             ]
-            stretches += _stretches.from_bytes(_stretches.as_bytes(_stretches.extended(*parts, cuts)))
+            held += segments.from_bytes(segments.as_bytes(segments.extended(*parts, cuts)))
         factor = Decimal(random.choice(["0.95", "0.8", "1"]))
-        plain = weigh(
+        plain = gather(
             [PointReadings(first, last, whole.between(first_slot(first), whole.stop), withdrawn)], today, factor
         )
-        assert weigh_stretches(first, last, stretches, today, factor) == up_to_two(plain), seed
+        assert gather_from_segments(first, last, held, today, factor) == up_to_two(plain), seed
         seen |= {name for name, value in vars(plain).items() if value} | {plain.peak and plain.peak.assumed}
     assert seen == {*vars(plain), None, True, False}
 
@@ -86,10 +88,10 @@ def test_stretches_give_the_evidence_that_the_readings_do():
 def test_a_stretch_that_runs_across_the_migration_is_not_used():
     series = Series.empty(first_slot(date(2026, 9, 1)), slot_after(date(2026, 9, 30)))
     series.values[0] = 1
-    stretches = _stretches.stretches_of(date(2026, 9, 1), series, (), ())
+    held = segments.segments_of(date(2026, 9, 1), series, (), ())
     for first, last, today in ((10, 30, 30), (1, 20, 30), (1, 30, 15)):
-        days = date(2026, 9, first), date(2026, 9, last), stretches, date(2026, 9, today) + timedelta(today == 30)
-        assert weigh_stretches(*days, Decimal(1)) is None
+        days = date(2026, 9, first), date(2026, 9, last), held, date(2026, 9, today) + timedelta(today == 30)
+        assert gather_from_segments(*days, Decimal(1)) is None
 
 
 def stored(points):
@@ -119,8 +121,8 @@ def test_any_run_of_new_revised_and_set_aside_readings_gives_the_plain_result(wo
             migrated += timedelta(1)
             correct_migration(point, world.supervisor, migrated, "It was a day later.")
         world.sweep()
-        (dossier,) = read_sites([site], Run(COMMAND_LINE)).dossiers
-        found, plain = figures.quickly(dossier), figures.of(dossier)
+        (site_cases,) = read_sites([site], Operation(COMMAND_LINE)).sites
+        found, plain = figures.quickly(site_cases), figures.of(site_cases)
         quick += not found.readings
         assert up_to_two(found.evidence) == up_to_two(plain.evidence)
         assert replace(found, evidence=None, readings={}) == replace(plain, evidence=None, readings={})
@@ -132,7 +134,7 @@ def test_any_run_of_new_revised_and_set_aside_readings_gives_the_plain_result(wo
         counts = held.half_hours, held.actual_half_hours, held.wh, max(held.active.max(), 0)
         assert (block.half_hours, block.actual_half_hours, block.wh, block.peak_wh) == counts
     results = []
-    for change in ({}, {"summary": None}):
+    for change in ({}, UNCHECKED):
         ReadingBlock.objects.update(**change)
         mark(Case.objects.all(), figures_on=None)
         world.sweep()
@@ -174,14 +176,14 @@ def test_in_summer_yesterdays_last_hour_does_not_count_until_tomorrow(world, unp
         world.store(point, series)
         world.sweep()
         assert world.case(point).coverage == (48 * (day - 8) - 2) / (48 * (day - 8))
-    assert (unpacked, len(_stretches.from_bytes(ReadingBlock.objects.get().summary))) == ([], 2)
+    assert (unpacked, len(segments.from_bytes(ReadingBlock.objects.get().summary))) == ([], 2)
 
 
 def test_stored_bytes_keep_their_meaning():
     part = Series(102, np.array([[7, MISSING], [3, 0], [MISSING, MISSING]], np.int32), np.eye(3, 2, dtype=bool))
     found = codec.unpack(FORMAT_2, 100)
     assert found.same_as(Series.empty(100, 104).revised_by(part))
-    assert _stretches.from_bytes(SUMMARY) == _stretches.stretches_of(date(1970, 1, 1), part, [102], ())
+    assert segments.from_bytes(SUMMARY) == segments.segments_of(date(1970, 1, 1), part, [102], ())
 
 
 def test_messages_keep_summaries_too(world, unpacked):
@@ -197,6 +199,6 @@ def test_an_upgrade_gives_old_months_the_summaries_that_an_import_would(world):
     world.half_hours(world.add(85), MIGRATED, 30, estimated=True)
     summaries = ReadingBlock.objects.order_by("month").values_list("summary", flat=True)
     imported = list(map(bytes, summaries.all()))
-    ReadingBlock.objects.update(summary=None)
-    summarise_old_months()
+    ReadingBlock.objects.update(**UNCHECKED)
+    finish_upgrade()
     assert list(map(bytes, summaries.all())) == imported

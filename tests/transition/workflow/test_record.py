@@ -13,11 +13,11 @@ from tests.support.billing import AGGREGATED
 from tests.support.files import mpan
 from tests.support.world import MIGRATED
 from tests.transition.charging.workbooks import load, workbook
+from transition.charges.billing.corrections import restate_all
 from transition.models import Statement
 from transition.rules.tariffs import Ground
-from transition.workflow.charging.corrections import restate_all
-from transition.workflow.intake import migration_dates, taking_back
-from transition.workflow.settling.reallocating import Reallocation, reallocate
+from transition.workflow.intake.events import migration_dates, taking_back
+from transition.workflow.settlements.reallocating import Reallocation, reallocate
 
 JUNE, NEW_YEAR = date(2026, 6, 1), date(2027, 1, 1)
 
@@ -129,10 +129,10 @@ def test_the_command_and_the_api_give_the_same_timelines(world):
 
 def test_a_released_function_that_set_a_tariff_still_does(world):
     from transition.workflow import tariffs
-    from transition.workflow.door import open_case
+    from transition.workflow.locking import open_case
 
     point = world.site_specific()
-    with open_case(point, world.officer) as (dossier, case):
-        tariff = tariffs.for_mic(dossier, case, Decimal(200), world.today)
-        tariffs.change(dossier, case, tariff, Decimal(200), world.today, "A program's change")
+    with open_case(point, world.officer) as (site_cases, case):
+        tariff = tariffs.for_mic(site_cases, case, Decimal(200), world.today)
+        tariffs.change(site_cases, case, tariff, Decimal(200), world.today, "A program's change")
     assert world.billed(point, "tariff", "mic_kva")[-1] == (NEW_YEAR, "LV Site Specific Band 3", 200)

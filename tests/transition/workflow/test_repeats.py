@@ -5,7 +5,8 @@ from datetime import date
 from customers.contacts import Details
 from tests.support.files import write_rows
 from transition.models import Referral
-from transition.workflow.intake import occupiers, referrals
+from transition.workflow.intake.events import occupiers
+from transition.workflow.intake.suppliers import referrals
 
 
 def submit(world, point, **cells):

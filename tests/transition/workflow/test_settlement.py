@@ -5,8 +5,8 @@ import pytest
 
 from customers.common.errors import NotAllowed, Refusal
 from transition.rules.outcome import Outcome
-from transition.workflow.assessing import outcomes
-from transition.workflow.settling import agreeing
+from transition.workflow.assessments import outcomes
+from transition.workflow.settlements import agreeing
 
 
 def test_an_aggregated_case_is_final_only_once_the_customer_is_told(world):

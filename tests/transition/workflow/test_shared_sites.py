@@ -5,8 +5,8 @@ import pytest
 
 from customers.common.errors import Refusal
 from transition.rules.outcome import Outcome
-from transition.workflow.assessing import outcomes
-from transition.workflow.settling import agreeing
+from transition.workflow.assessments import outcomes
+from transition.workflow.settlements import agreeing
 
 
 def pair(world, second_migration=date(2025, 11, 3), **cells):

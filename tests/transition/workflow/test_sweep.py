@@ -1,4 +1,4 @@
-from customers.models import ReadingBlock
+from transition.workflow.derived import figures
 from transition.workflow.sweep import SET_ASIDE, sweep
 
 
@@ -8,14 +8,13 @@ def test_a_second_sweep_has_nothing_to_do(world):
     assert world.sweep() == {}
 
 
-def test_a_case_that_raises_is_set_aside_and_the_rest_go_on(world):
-    points = [world.add(85) for _ in range(4)]
-    block = ReadingBlock.objects.filter(point=points[1]).first()
-    ReadingBlock.objects.filter(pk=block.pk).update(data=b"\x01damaged", summary=b"damaged")
+def test_a_case_that_raises_is_set_aside_and_the_rest_go_on(world, monkeypatch):
+    points, forecast = [world.add(85) for _ in range(4)], figures.forecast
+    monkeypatch.setattr(figures, "forecast", lambda *args: 1 / 0 if args[1].mpan == points[1] else forecast(*args))
     assert sweep() == {"cases fell due": 3, SET_ASIDE: 1, "batches made for billing": 1}
     sweep()
     assert world.case(points[1]).flags.get(cleared_at=None).kind == "set_aside"
-    block.save()
+    monkeypatch.undo()
     world.sweep()
     assert world.state(points[1]) == "assessment_due"
     assert not world.case(points[1]).flags.filter(cleared_at=None).exists()

@@ -13,8 +13,8 @@ from customers.models import MeteringPoint, Site
 from notifications.models import Message
 from transition.models import Case, Flag, Reply, Statement, TimelineStep
 from transition.models.charging import BatchRow
-from transition.workflow.verifying import rounds
-from transition.workflow.verifying.rounds import verify
+from transition.workflow.verification import rounds
+from transition.workflow.verification.rounds import verify
 
 
 def cases(**fields):

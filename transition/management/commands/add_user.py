@@ -8,7 +8,7 @@ from customers.actors import COMMAND_LINE
 from customers.models import Role
 from customers.people import add_staff
 from transition.management.base import Part4Command
-from transition.workflow.office.casework import release_cases
+from transition.workflow.administration.casework import release_cases
 
 
 class Command(Part4Command):

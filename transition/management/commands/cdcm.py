@@ -8,16 +8,16 @@ from django.utils import timezone
 from customers.common.errors import Refusal
 from customers.files.problems import Findings
 from customers.files.source import Source
-from transition.cdcm.model import Result, run
-from transition.cdcm.scenario import Comparison, Scenario, compare
-from transition.cdcm.structure import Tariff
-from transition.charge_setting import effects, results
-from transition.charge_setting.cells import parse_tariff
-from transition.charge_setting.input_file import read_inputs
-from transition.charge_setting.moves_file import read_moves
-from transition.charge_setting.sheets import Sheet, as_text, as_workbook
-from transition.charge_setting.template import empty_workbook
-from transition.charge_setting.workings import workings
+from transition.charges.cdcm.model import Result, run
+from transition.charges.cdcm.scenario import Comparison, Scenario, compare
+from transition.charges.cdcm.structure import Tariff
+from transition.charges.setting import effects, results
+from transition.charges.setting.cells import parse_tariff
+from transition.charges.setting.input_file import read_inputs
+from transition.charges.setting.moves_file import read_moves
+from transition.charges.setting.sheets import Sheet, as_text, as_workbook
+from transition.charges.setting.template import empty_workbook
+from transition.charges.setting.workings import workings
 from transition.management.base import Part4Command, parsed
 from transition.management.setting_charges import for_programs, write
 from transition.project.database import prepare_database
@@ -87,7 +87,7 @@ def _scenario(options: dict[str, Any], findings: Findings) -> Scenario | None:
     if options["caseload"] is None:
         return None
     # Imported here, as nothing else in this command needs the cases.
-    from transition.pricing.caseload import Caseload
+    from transition.charges.pricing.caseload import Caseload
 
     prepare_database()
     caseload = Caseload(options["caseload"], timezone.localdate())

@@ -11,8 +11,8 @@ from transition.management.base import Part4Command, parsed
 from transition.models import Case
 from transition.reports.selection import MARKS
 from transition.rules.outcome import Outcome
-from transition.workflow.assessing.in_bulk import confirm_clean, confirm_named
-from transition.workflow.assessing.outcomes import Decision
+from transition.workflow.assessments.in_bulk import confirm_clean, confirm_named
+from transition.workflow.assessments.outcomes import Decision
 
 
 class Command(Part4Command):

@@ -5,7 +5,7 @@ from django.core.management.base import CommandParser
 from customers.actors import COMMAND_LINE
 from customers.mpan import parse_mpan
 from transition.management.base import Part4Command, parsed
-from transition.workflow.office.erasure import erase_on_request
+from transition.workflow.administration.erasure import erase_on_request
 
 
 class Command(Part4Command):

@@ -1,9 +1,9 @@
 from collections.abc import Sequence
 
 from customers.files.export import Row
+from transition.charges.reports.tariff_rows import HEADINGS, tariff_rows
 from transition.management.exporting import ExportCommand
 from transition.models import Case
-from transition.reports.tariff_rows import HEADINGS, tariff_rows
 from transition.workflow.sweep import refresh_figures, refresh_timelines
 
 

@@ -8,7 +8,7 @@ from customers.files.source import Source
 from customers.imports import Import
 from customers.models import Distributor, Supplier
 from transition.management.base import ImportCommand
-from transition.workflow.intake.submissions import import_contacts
+from transition.workflow.intake.suppliers.submissions import import_contacts
 
 
 class Command(ImportCommand):

@@ -8,7 +8,7 @@ from customers.imports import Import
 from transition.management.base import ImportCommand
 from transition.models import Delivery
 from transition.workflow.feeds import deliveries
-from transition.workflow.intake.messages import import_messages
+from transition.workflow.intake.messages.importing import import_messages
 
 
 class Command(ImportCommand):

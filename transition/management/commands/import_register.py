@@ -5,7 +5,7 @@ from django.core.management.base import CommandParser
 from customers.files.source import Source
 from customers.imports import Import
 from transition.management.base import ImportCommand
-from transition.workflow.intake.register import import_register
+from transition.workflow.intake.register.importing import import_register
 
 
 class Command(ImportCommand):

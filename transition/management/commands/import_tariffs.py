@@ -4,8 +4,8 @@ from django.core.management.base import CommandParser
 
 from customers.files.source import Source
 from customers.imports import Import
+from transition.charges.schedules.importing import import_tariffs
 from transition.management.base import ImportCommand
-from transition.workflow.charging.schedules import import_tariffs
 
 
 class Command(ImportCommand):

@@ -9,10 +9,10 @@ from customers.files.cells import parse_number
 from customers.files.dates import parse_date
 from customers.files.export import plain
 from customers.mpan import parse_mpan
+from transition.charges.pricing.price import price
 from transition.management.base import Part4Command, parsed
-from transition.pricing.price import price
 from transition.rules.charges import LABELS
-from transition.workflow.assessing.outcomes import check_mic
+from transition.workflow.assessments.outcomes import check_mic
 
 
 class Command(Part4Command):

@@ -7,8 +7,8 @@ from django.core.management.base import CommandParser
 from customers.common.words import UK, count, number
 from customers.files.problems import Findings
 from customers.files.source import Source
-from transition.charge_setting.outage_files import read_generators, read_outages
-from transition.charge_setting.sheets import Figure, Sheet, as_text
+from transition.charges.setting.outage_files import read_generators, read_outages
+from transition.charges.setting.sheets import Figure, Sheet, as_text
 from transition.management.base import Part4Command, parsed
 from transition.management.setting_charges import parse_year
 from transition.rules.charges import year_name

@@ -6,9 +6,9 @@ from django.core.management.base import CommandParser
 from customers.common.words import number, quoted
 from customers.files.problems import Findings
 from customers.files.source import Source
-from transition.charge_setting.cells import parse_figure
-from transition.charge_setting.sheets import Figure, Sheet, as_text
-from transition.charge_setting.sites_file import read_sites
+from transition.charges.setting.cells import parse_figure
+from transition.charges.setting.sheets import Figure, Sheet, as_text
+from transition.charges.setting.sites_file import read_sites
 from transition.management.base import Part4Command, Progress, parsed
 from transition.management.setting_charges import parse_year
 from transition.rules.charges import year_name

@@ -12,7 +12,7 @@ from customers.terms import Nation
 from transition.management.base import Part4Command, parsed
 from transition.models import Policy
 from transition.rules.clock import Clock
-from transition.workflow.office.distributors import set_up
+from transition.workflow.administration.distributors import set_up
 
 
 class Command(Part4Command):

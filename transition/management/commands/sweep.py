@@ -5,8 +5,8 @@ from notifications import outbox
 from notifications.models import Message
 from notifications.smtp import Fate
 from transition.jobs import runner
+from transition.letters.sending.emailing import send_due
 from transition.management.base import Part4Command
-from transition.workflow.corresponding.emailing import send_due
 from transition.workflow.sweep import sweep
 
 _FATES = {

@@ -5,7 +5,7 @@ from customers.common.errors import Refusal
 from customers.common.words import count
 from transition.management.base import Part4Command, Progress
 from transition.models import Case
-from transition.workflow.verifying.rounds import verify
+from transition.workflow.verification.rounds import verify
 
 
 class Command(Part4Command):
@@ -18,5 +18,5 @@ class Command(Part4Command):
             self.stdout.write(str(failure))
         checked = count(Case.objects.count(), "case")
         if failing:
-            raise Refusal(f"Checked {checked}, and found a fault in {len(failing):,}. Each has the alert `unsound`.")
+            raise Refusal(f"Checked {checked}, and found a fault in {len(failing):,}. Each has an alert.")
         self.stdout.write(f"Checked {checked}, and found no fault.")

@@ -25,9 +25,9 @@ from django.utils import timezone
 from customers.actors import Actor
 from customers.common.bulk import batches
 from customers.common.errors import Refusal
+from transition.letters.sending import emails_in_doubt, restored
 from transition.project.backup import FORMAT, MANIFEST, lost_batches
 from transition.project.deadlines import allow_idling
-from transition.workflow.corresponding import emails_in_doubt, restored
 
 
 def check_backup(path: Path) -> dict[str, Any]:
@@ -58,7 +58,7 @@ def restore_backup(path: Path, overwrite: bool) -> dict[str, Any]:
     told = lost_batches.told_since(taken_at)
     with ZipFile(path) as archive, _fresh_database():
         _load(archive, manifest)
-        call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+        _upgrade()
         lost_batches.pass_over(told, taken_at)
         restored.doubt_unsent(timezone.now(), manifest.get("sends_email", False))
         for name in names:
@@ -131,6 +131,20 @@ def _load(archive: ZipFile, manifest: dict[str, Any]) -> None:
         for sql in connection.ops.sequence_reset_sql(no_style(), list(models.values())):
             cursor.execute(sql)
         connection.check_constraints()
+
+
+def _upgrade() -> None:
+    """On PostgreSQL the whole restore is one transaction, and a table with checks still pending cannot be altered."""
+
+    def check_now(action: str, *_: Any) -> None:
+        if connection.vendor == "postgresql" and action == "apply_start":
+            connection.cursor().execute("SET CONSTRAINTS ALL IMMEDIATE")
+
+    executor = MigrationExecutor(connection, check_now)
+    executor.migrate(executor.loader.graph.leaf_nodes())
+    # This leaves the constraints deferred again, as the rest of the upgrade expects.
+    connection.check_constraints()
+    call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
 
 
 def _stored_files(folder: str = "") -> Iterator[str]:

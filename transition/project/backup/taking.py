@@ -23,8 +23,8 @@ from notifications import outbox
 from transition.project.backup import FORMAT, MANIFEST
 from transition.project.deadlines import allow_idling
 
-#: Sessions and unsaved uploads are passing things. Managers leave out the points of a register that is arriving.
-_LEFT_OUT = {"sessions.session", "transition.job", "customers.arriving"}
+#: Sessions and unsaved uploads are passing things.
+_LEFT_OUT = {"sessions.session", "transition.job"}
 
 
 def take_backup(path: Path) -> dict[str, Any]:

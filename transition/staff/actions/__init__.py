@@ -27,6 +27,7 @@ ACTIONS: dict[str, type[Action]] = {
         reallocating.Reallocate,
         correcting.TakeBack,
         correcting.CorrectBilling,
+        correcting.AcceptNewRules,
         casework.RevokeLinks,
         deciding.ClearFlags,
         deciding.Reopen,

@@ -2,10 +2,13 @@ from typing import Any, ClassVar
 
 from django import forms
 from django.http import QueryDict
+from django.utils.functional import classproperty
 
 from customers.actors import Actor
 from customers.models import Role
 from transition.models import Case
+from transition.models.machine import sources_of
+from transition.rules.states import State
 
 
 class Action(forms.Form):
@@ -13,7 +16,8 @@ class Action(forms.Form):
     title: ClassVar[str]
     explanation: ClassVar[str] = ""
     done: ClassVar[str]
-    states: ClassVar[tuple[str, ...]]
+    #: The transitions of `Case` that it can make. With none, every state allows it.
+    transitions: ClassVar[tuple[Any, ...]] = ()
     #: The states in which this is the natural next step.
     main_in: ClassVar[tuple[str, ...]] = ()
     role: ClassVar[Role] = Role.OFFICER
@@ -28,6 +32,10 @@ class Action(forms.Form):
     def __init__(self, case: Case, actor: Actor, data: Any = None, files: Any = None) -> None:
         self.case, self.actor = case, actor
         super().__init__(data, files, initial={"version": case.version, **self.starting_values()})
+
+    @classproperty
+    def states(cls) -> tuple[str, ...]:
+        return sources_of(*cls.transitions) or tuple(State)
 
     @classmethod
     def is_open(cls, case: Case) -> bool:

@@ -11,12 +11,11 @@ from customers.models import Role, User
 from customers.readings.slots import first_slot, slot_after
 from transition.models import Case, ReplyLink, SetAside
 from transition.reports.findings import site_view
-from transition.rules.states import MIGRATED, OPEN, State
 from transition.staff.actions.base import Action
 from transition.web.forms import DayField, long_text
-from transition.workflow.assessing import faulty_readings
-from transition.workflow.office import casework, erasure
-from transition.workflow.settling import replies_by_link
+from transition.workflow.administration import casework, erasure
+from transition.workflow.assessments import faulty_readings
+from transition.workflow.settlements import replies_by_link
 
 _MOST_ATTACHMENT_BYTES = 25 * 2**20
 
@@ -39,7 +38,7 @@ class OwnerForm(forms.Form):
 class Assign(Action):
     slug, title, done = "assign", "Assign an owner", "The owner is set."
     explanation = "Its alerts go to its owner. The site's other points go with it."
-    states, can_go_stale = OPEN, False
+    transitions, can_go_stale = (Case.assign,), False
 
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)
@@ -55,7 +54,7 @@ class Assign(Action):
 class AddNote(Action):
     slug, title, done = "note", "Add a note or a file", "The note is added."
     explanation = "Only staff see notes. Unlike reasons, they can be erased, so personal details belong here."
-    states, can_go_stale = tuple(State), False
+    can_go_stale = False
 
     text = long_text("Note", required=False)
     file = forms.FileField(label="Attachment", required=False, help_text="Up to 25 MB.")
@@ -69,7 +68,7 @@ class AddNote(Action):
 class SetAsideReadings(Action):
     slug, title, done = "set-aside", "Set aside a faulty reading", "It is set aside, and the figures follow."
     explanation = "The reading is kept, and counts as missing."
-    states = MIGRATED
+    transitions = (Case.set_readings_aside,)
 
     slots = forms.TypedMultipleChoiceField(
         label="The highest half hours", coerce=int, required=False, widget=forms.CheckboxSelectMultiple
@@ -99,12 +98,13 @@ class SetAsideReadings(Action):
 
 class RestoreReadings(Action):
     slug, title, done = "restore", "Restore readings set aside", "They count again, and the figures follow."
+    transitions = (Case.set_readings_aside,)
 
     reason = long_text("Reason")
 
     @classmethod
     def is_open(cls, case: Case) -> bool:
-        return case.state in MIGRATED and SetAside.on_sites([case.point.site_id]).exists()
+        return super().is_open(case) and SetAside.on_sites([case.point.site_id]).exists()
 
     def perform(self, values: dict[str, Any]) -> None:
         faulty_readings.restore_readings(self.case.mpan, self.actor, values["reason"])
@@ -117,7 +117,7 @@ class Erase(Action):
         "letters and uploads, and erases the words of "
         "replies, notes and attachments. Decisions and their reasons stay."
     )
-    states, role, can_go_stale = tuple(State), Role.SUPERVISOR, False
+    role, can_go_stale = Role.SUPERVISOR, False
 
     sure = forms.BooleanField(label="I understand that this cannot be undone")
 

@@ -7,21 +7,20 @@ from django.http import QueryDict
 
 from customers.common.errors import Refusal
 from customers.models import Role
+from transition.charges.billing import corrections, unbilled
+from transition.charges.reports.tariff_rows import spans
 from transition.models import Case
 from transition.reports.record import case_record
-from transition.reports.tariff_rows import spans
-from transition.rules.states import State
 from transition.rules.steps import difference
 from transition.staff.actions.base import Action
 from transition.web.forms import long_text
-from transition.workflow.charging import corrections
-from transition.workflow.intake import taking_back
+from transition.workflow.intake.events import taking_back
 
 
 class TakeBack(Action):
     slug, title, done = "take-back", "Take a fact back", "The fact is taken back, and the timeline follows."
     explanation = "It stays on the record, and no longer counts. If its source repeats it, that is passed over."
-    states, role, template = tuple(State), Role.SUPERVISOR, "staff/take_back.html"
+    role, template = Role.SUPERVISOR, "staff/take_back.html"
 
     fact = forms.CharField(widget=forms.HiddenInput, error_messages={"required": "Choose a fact first."})
     reason = long_text("Reason")
@@ -68,3 +67,23 @@ class CorrectBilling(Action):
 
     def perform(self, values: dict[str, Any]) -> None:
         corrections.send_corrections(Case.objects.filter(pk=self.case.pk), self.actor)
+
+
+class AcceptNewRules(Action):
+    slug, title, done = "accept-rules", "Accept the new rules", "The site now follows the new rules."
+    explanation = (
+        "Until then its decision stands, and neither billing nor the customer is told of any change. "
+        "Accepting does not alter a MIC. To decide that afresh, reopen the case afterwards."
+    )
+    role, template = Role.SUPERVISOR, "staff/correct_billing.html"
+
+    @classmethod
+    def is_open(cls, case: Case) -> bool:
+        return corrections.awaiting_new_rules(Case.objects.filter(pk=case.pk)).exists()
+
+    def preview(self, query: QueryDict) -> dict[str, Any]:
+        on_site = Case.objects.filter(point__site=self.case.point.site_id)
+        return {"rows": unbilled.pending(self.case.distributor_id, self.actor.today, on_site).rows}
+
+    def perform(self, values: dict[str, Any]) -> None:
+        corrections.accept_new_rules(Case.objects.filter(pk=self.case.pk), self.actor)

@@ -9,20 +9,20 @@ from customers.common.words import number
 from customers.models import Role
 from transition.models import Case, Flag
 from transition.rules.outcome import Outcome
-from transition.rules.states import DECIDED, OPEN, State
+from transition.rules.states import State
 from transition.staff.actions.base import Action
 from transition.web.forms import long_text, mic_field
-from transition.workflow.assessing import outcomes
-from transition.workflow.assessing.outcomes import Decision
-from transition.workflow.intake import withdrawing
-from transition.workflow.office import flags
+from transition.workflow.administration import flags
+from transition.workflow.assessments import outcomes
+from transition.workflow.assessments.outcomes import Decision
+from transition.workflow.intake.events import withdrawing
 
 
 class Confirm(Action):
     slug, title, done = ("confirm", "Confirm the outcome", "The outcome is confirmed, and the notice is queued.")
     explanation = "This freezes the figures and queues the customer's notice (Clause 19.16)."
-    states: ClassVar[tuple[str, ...]] = (State.ASSESSMENT_DUE,)
-    main_in: ClassVar[tuple[str, ...]] = states
+    transitions = (Case.confirm,)
+    main_in: ClassVar[tuple[str, ...]] = (State.ASSESSMENT_DUE,)
 
     outcome = forms.ChoiceField(
         choices=[
@@ -60,7 +60,7 @@ class Confirm(Action):
 class Revise(Confirm):
     slug, title, done = "revise", "Revise the proposal", "It is revised, and a new notice is queued."
     explanation = "The customer gets a new notice, and a new date to reply by."
-    states, main_in = (State.DISPUTED,), ()
+    transitions, main_in = (Case.revise,), ()
 
     reason = long_text("Reason")
 
@@ -88,7 +88,7 @@ class Reopen(Action):
         "A tariff in effect runs on until a new decision replaces it, and the site's other points reopen too. "
         "If it was withdrawn, what it was withdrawn for is taken back as a mistake."
     )
-    states, role = (*DECIDED, State.WITHDRAWN), Role.SUPERVISOR
+    transitions, role = (Case.reopen, Case.reinstate), Role.SUPERVISOR
 
     reason = long_text("Reason")
 
@@ -99,7 +99,7 @@ class Reopen(Action):
 class Withdraw(Action):
     slug, title, done = "withdraw", "Withdraw the case", "The case is withdrawn."
     explanation = "For a point that Part 4 does not cover, or that is disconnected. Only a supervisor can undo this."
-    states = OPEN
+    transitions = (Case.withdraw,)
 
     reason = long_text("Reason")
 

@@ -1,17 +1,21 @@
 """The one view behind every action."""
 
+from contextlib import suppress
+
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
+from django.db import OperationalError
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
 from transition.models import Case
+from transition.project.sqlite_locks import waiting_at_most
 from transition.staff.access import StaffRequest, case_or_404, staff
 from transition.staff.actions import ACTIONS
 from transition.staff.actions.base import Action
 from transition.staff.case_page import evidence_context
 from transition.web.forms import refusals_on
-from transition.workflow.door import unchanged_since
+from transition.workflow.locking import unchanged_since
 from transition.workflow.sweep import refresh_figures
 
 
@@ -47,7 +51,9 @@ def attempt(request: StaffRequest, action: type[Action], case: Case) -> tuple[Ac
                     form.perform(form.cleaned_data)
                 return form, True
     if request.method == "POST" or case.figures_on is None:
-        refresh_figures(Case.objects.filter(pk=case.mpan))
+        # While a large import holds SQLite's lock, the page is shown with the figures that it has.
+        with suppress(OperationalError), waiting_at_most(1):
+            refresh_figures(Case.objects.filter(pk=case.mpan))
         case = case_or_404(request, case.mpan)
     if request.method != "POST":
         return action(case, request.actor), False

@@ -5,11 +5,11 @@ from typing import Any
 from django import forms
 
 from customers.terms import Voltage
-from transition.rules.states import MIGRATED
+from transition.models import Case
 from transition.rules.tariffs import Ground
 from transition.staff.actions.base import Action
 from transition.web.forms import DayField, long_text, mic_field
-from transition.workflow.settling.reallocating import Reallocation, reallocate
+from transition.workflow.settlements.reallocating import Reallocation, reallocate
 
 _SAME = ("", "No change")
 
@@ -20,7 +20,7 @@ class Reallocate(Action):
         "Schedule 32 para 6.1 gives four grounds for moving a site to another band. Fill in only what has changed. "
         "The customer gets a letter."
     )
-    states = MIGRATED
+    transitions = (Case.reallocate,)
 
     ground = forms.ChoiceField(
         choices=[(g.value, f"({g}) {g.meaning[0].upper()}{g.meaning[1:]}") for g in Ground], widget=forms.RadioSelect

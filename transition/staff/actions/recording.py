@@ -5,16 +5,18 @@ from typing import Any
 from customers.contacts import Details
 from customers.models import Role
 from transition.letters.addressing import contact_of
-from transition.rules.states import MIGRATED, UNASSESSED, UNMIGRATED, State
+from transition.models import Case
+from transition.rules.states import State
 from transition.staff.actions.base import Action
 from transition.web.forms import ContactFields, DayField, ItemsField, long_text
-from transition.workflow.intake import migration_dates, occupiers, supplier_details
+from transition.workflow.intake.events import migration_dates, occupiers
+from transition.workflow.intake.suppliers import supplier_details
 
 
 class RecordDetails(ContactFields, Action):
     slug, title, done = "details", "Record the customer's details", "The details are recorded."
     explanation = "The supplier owes these under Clauses 19.13 and 19.14. Letters not yet sent will use them."
-    states, main_in = (*UNMIGRATED, *MIGRATED), (State.IDENTIFIED,)
+    transitions, main_in = (Case.record_details,), (State.IDENTIFIED,)
 
     planned_on = DayField(label="Planned migration date", required=False)
 
@@ -36,7 +38,7 @@ class RecordDetails(ContactFields, Action):
 class RecordNotice(Action):
     slug, title, done = "notice", "Record the supplier's notice", "The supplier's notice is recorded."
     explanation = "Clause 19.15 has the supplier write to the customer before the migration, with five items."
-    states, main_in = (*UNMIGRATED, *MIGRATED), (State.INITIATED,)
+    transitions, main_in = (Case.record_details,), (State.INITIATED,)
 
     sent_on = DayField(label="Date sent")
     items = ItemsField(label="What it held")
@@ -51,7 +53,7 @@ class RecordNotice(Action):
 class RecordMigration(Action):
     slug, title, done = ("migrate", "Record the migration", "The migration is recorded, and the site is protected.")
     explanation = "Anything that the supplier still owes is recorded as its breach. It never delays protection."
-    states, main_in = UNMIGRATED, (State.CUSTOMER_NOTIFIED,)
+    transitions, main_in = (Case.migrate,), (State.CUSTOMER_NOTIFIED,)
 
     on = DayField(label="Migration date")
 
@@ -64,7 +66,7 @@ class RecordReversal(Action):
     explanation = (
         "The case starts again, and its next migration starts a new clock. A final case only loses its tariff."
     )
-    states = MIGRATED
+    transitions = (Case.reverse, Case.note_reversal)
 
     on = DayField(label="Reverse migration date")
 
@@ -75,7 +77,7 @@ class RecordReversal(Action):
 class CorrectMigration(Action):
     slug, title, done = "correct", "Correct the migration date", "The migration date is corrected."
     explanation = "Its deadlines and its evidence period move with it."
-    states, role = UNASSESSED, Role.SUPERVISOR
+    transitions, role = (Case.correct_date,), Role.SUPERVISOR
 
     on = DayField(label="Migration date")
     reason = long_text("Reason")
@@ -92,7 +94,6 @@ class NewOccupier(ContactFields, Action):
     explanation = (
         "The old contact is removed, and an open proposal is sent again. With no details, it goes to the site."
     )
-    states = tuple(State)
     field_order = ["on"]
 
     on = DayField(label="Date of the change")

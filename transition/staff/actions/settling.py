@@ -5,19 +5,19 @@ from typing import Any
 from django import forms
 
 from customers.models import Role
+from transition.letters.letter_queue import copy_at_large
 from transition.models import Case, Reply
 from transition.rules.states import State
 from transition.staff.actions.base import Action
 from transition.web.forms import long_text, mic_field
-from transition.workflow.record.letter_queue import copy_at_large
-from transition.workflow.settling import agreeing
-from transition.workflow.settling.agreeing import Answer
+from transition.workflow.settlements import agreeing
+from transition.workflow.settlements.agreeing import Answer
 
 
 class RecordReply(Action):
     slug, title, done = "reply", "Record the customer's reply", "The reply is recorded."
     explanation = "An objection, or another figure, holds the case until it is resolved."
-    states, main_in = (State.AWAITING_CUSTOMER, State.DISPUTED, State.MIC_SETTLED), (State.AWAITING_CUSTOMER,)
+    transitions, main_in = (Case.agree, Case.dispute), (State.AWAITING_CUSTOMER,)
 
     kind = forms.ChoiceField(label="The customer", choices=Reply.Kind.choices[:3], widget=forms.RadioSelect)
     mic_kva = mic_field("Their figure in kVA", required=False, help_text="If they propose another MIC.")
@@ -41,7 +41,7 @@ class RecordReply(Action):
 class Accept(Action):
     slug, title, done = "accept", "Accept the customer's figure", "The MIC is agreed."
     explanation = "The MIC is settled as agreed, and the customer gets a confirmation."
-    states = main_in = (State.DISPUTED,)
+    transitions, main_in = (Case.agree,), (State.DISPUTED,)
 
     @classmethod
     def is_open(cls, case: Case) -> bool:
@@ -54,7 +54,7 @@ class Accept(Action):
 class Determine(Action):
     slug, title, done = "determine", "Determine the MIC", "The MIC is determined, and a letter is queued."
     explanation = "This settles the MIC without the customer's agreement (para 183). They are told."
-    states, role = (State.DISPUTED,), Role.SUPERVISOR
+    transitions, role = (Case.determine,), Role.SUPERVISOR
 
     mic_kva = mic_field()
     reason = long_text("Reason")

@@ -8,13 +8,13 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from customers.models import Role
+from transition.charges.billing import batching, corrections, unbilled
+from transition.charges.reports.billing import HEADINGS, batch_rows
 from transition.models import Case
 from transition.models.charging import Batch, Restore
-from transition.reports.billing import HEADINGS, batch_rows
 from transition.staff.access import StaffRequest, staff
 from transition.staff.charging.scope import chosen_distributor, distributors, require
 from transition.web import downloads
-from transition.workflow.charging import billing, corrections, untold
 
 
 @staff()
@@ -25,11 +25,16 @@ def batches(request: StaffRequest) -> HttpResponse:
         "waiting": [
             (
                 each,
-                untold.count_pending(each.pk),
+                unbilled.count_pending(each.pk),
                 request.actor.holds(Role.OFFICER, each.pk),
                 _misbilled(each.pk).count(),
             )
             for each in distributors(request)
+        ],
+        "new_rules": [
+            (each, held, request.actor.holds(Role.SUPERVISOR, each.pk))
+            for each in distributors(request)
+            if (held := corrections.awaiting_new_rules(each.cases.all()).count())
         ],
         "restored": restored,
         "restorable": [
@@ -49,9 +54,12 @@ def new_batch(request: StaffRequest) -> HttpResponse:
     if request.POST.get("with") == "everything":
         require(request, Role.SUPERVISOR, distributor.pk)
         corrections.restate_all(distributor.pk, request.actor)
+    elif request.POST.get("with") == "rules" and corrections.awaiting_new_rules(distributor.cases.all()).exists():
+        require(request, Role.SUPERVISOR, distributor.pk)
+        corrections.accept_new_rules(distributor.cases.all(), request.actor)
     elif request.POST.get("with") == "corrections" and _misbilled(distributor.pk).exists():
         corrections.send_corrections(_misbilled(distributor.pk), request.actor)
-    if made := billing.make_batch(distributor.pk, request.actor):
+    if made := batching.make_batch(distributor.pk, request.actor):
         messages.success(request, f"{made} is ready to download.")
         return redirect(made)
     messages.info(request, "Billing has been told of every change, so no batch was made.")
@@ -79,7 +87,7 @@ def batch(request: StaffRequest, pk: int) -> HttpResponse:
 def mark_applied(request: StaffRequest, pk: int) -> HttpResponse:
     found = _batch(request, pk)
     require(request, Role.OFFICER, found.distributor_id)
-    billing.mark_applied(found.pk, request.actor)
+    batching.mark_applied(found.pk, request.actor)
     messages.success(request, f"{found} is marked as applied.")
     return redirect(found)
 

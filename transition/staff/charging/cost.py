@@ -6,13 +6,13 @@ from django import forms
 from django.http import HttpRequest
 from django.utils import timezone
 
+from transition.charges.pricing.estimates import estimate_for
+from transition.charges.pricing.wording import whole
 from transition.models import Case
-from transition.pricing.estimates import estimate_for
-from transition.pricing.wording import whole
 from transition.rules.charges import LABELS, UNITS
 from transition.rules.states import MIGRATED
 from transition.web.forms import mic_field
-from transition.workflow.assessing.outcomes import MOST_MIC_KVA
+from transition.workflow.assessments.outcomes import MOST_MIC_KVA
 
 
 class TryMic(forms.Form):

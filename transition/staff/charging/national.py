@@ -11,11 +11,11 @@ from django.shortcuts import redirect, render
 from customers.actors import Actor
 from customers.common.errors import Refusal
 from customers.models import Role
+from transition.charges.schedules import rate_settings
 from transition.rules.bands import Group, Limits
 from transition.rules.tariff_names import RESIDUAL_BANDS, band_label
 from transition.staff.access import StaffRequest, staff
 from transition.web.forms import DayField
-from transition.workflow.charging import rate_settings
 
 
 def _source() -> forms.CharField:

@@ -10,18 +10,18 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from customers.models import Role
+from transition.charges.pricing.forecasts import save_forecast
+from transition.charges.pricing.profiles import SAMPLE
+from transition.charges.pricing.site_days import site_days
+from transition.charges.pricing.wording import pounds
+from transition.charges.reports import pricing as pricing_report
+from transition.charges.reports import residual as residual_report
 from transition.models.charging import SavedForecast
-from transition.pricing.profiles import SAMPLE
-from transition.pricing.site_days import site_days
-from transition.pricing.wording import pounds
-from transition.reports import pricing as pricing_report
-from transition.reports import residual as residual_report
 from transition.reports.bars import by_month, monthly_bars
 from transition.rules.charges import charging_year, year_name
 from transition.staff.access import StaffRequest, staff
 from transition.staff.charging.scope import chosen_distributor, distributors, require
 from transition.web import downloads
-from transition.workflow.charging.forecasts import save_forecast
 
 Rows = Sequence[dict[str, Any]]
 #: P432 migrations began in this charging year.

@@ -15,18 +15,18 @@ from customers.files.export import CONTENT_TYPES
 from customers.files.problems import SHOWN, Findings
 from customers.files.source import Source
 from customers.models import Role
-from transition.cdcm.inputs import Inputs
-from transition.cdcm.model import run
-from transition.cdcm.scenario import Comparison, Scenario, compare
-from transition.charge_setting import effects
-from transition.charge_setting.input_file import read_inputs
-from transition.charge_setting.sheets import as_workbook
-from transition.charge_setting.template import empty_workbook
+from transition.charges.cdcm.inputs import Inputs
+from transition.charges.cdcm.model import run
+from transition.charges.cdcm.scenario import Comparison, Scenario, compare
+from transition.charges.pricing.caseload import Caseload
+from transition.charges.pricing.kept_inputs import inputs_of, keep_inputs
+from transition.charges.pricing.profiles import SAMPLE
+from transition.charges.reports.tariff_effect import effect
+from transition.charges.setting import effects
+from transition.charges.setting.input_file import read_inputs
+from transition.charges.setting.sheets import as_workbook
+from transition.charges.setting.template import empty_workbook
 from transition.models.charging import ModelInputs
-from transition.pricing.caseload import Caseload
-from transition.pricing.kept_inputs import inputs_of, keep_inputs
-from transition.pricing.profiles import SAMPLE
-from transition.reports.tariff_effect import effect
 from transition.rules.charges import LABELS, UNITS, charging_year, year_name
 from transition.staff.access import StaffRequest, staff
 from transition.staff.charging.scope import chosen_distributor, distributors, require

@@ -10,16 +10,16 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from customers.models import Role
+from transition.charges.pricing.book import RateBook
+from transition.charges.pricing.limits import limits_with_sources
+from transition.charges.pricing.residual import residual_rates
+from transition.charges.schedules.rate_settings import choose_tariff_ids
 from transition.models.charging import Schedule
-from transition.pricing.book import RateBook
-from transition.pricing.limits import limits_with_sources
-from transition.pricing.residual import residual_rates
 from transition.rules.charges import LABELS, UNITS, year_name
 from transition.rules.tariff_names import RESIDUAL_BANDS, band_label
 from transition.rules.time_bands import describe
 from transition.staff.access import StaffRequest, staff
 from transition.staff.charging.scope import require
-from transition.workflow.charging.rate_settings import choose_tariff_ids
 
 
 @staff()

@@ -15,7 +15,7 @@ from transition.models import Policy, Wording
 from transition.rules.clock import Clock
 from transition.staff.access import StaffRequest, policies, policy_or_404, staff
 from transition.web.forms import DayField
-from transition.workflow.office.distributors import Effect, set_up
+from transition.workflow.administration.distributors import Effect, set_up
 
 _DETAILS = ["name", "email", "phone", "address", "nation"]
 _GROUPS = {

@@ -15,7 +15,7 @@ from transition.accounts import invitations, second_factor, sign_on
 from transition.staff.access import StaffRequest, policy_or_404, staff
 from transition.web.forms import InvitationForm, refusals_on
 from transition.web.key_pages import key_page
-from transition.workflow.office import casework
+from transition.workflow.administration import casework
 
 
 class StaffForm(InvitationForm):

@@ -10,11 +10,11 @@ from customers.models import Role
 from notifications import pdf
 from notifications.documents import as_text
 from transition.letters import placeholders
+from transition.letters.editing import save_wording
 from transition.letters.wording import Text, current_text, default_text
 from transition.models import Wording
 from transition.staff.access import StaffRequest, policy_or_404, staff
 from transition.web import downloads
-from transition.workflow.corresponding.wording import save_wording
 
 
 class WordingForm(forms.Form):

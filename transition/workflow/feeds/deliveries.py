@@ -12,7 +12,7 @@ from customers.common.errors import Refusal
 from customers.imports import Import
 from customers.models import AuditEntry, Role
 from transition.models import Delivery, Heartbeat, TakenMessage
-from transition.workflow.intake import held_messages
+from transition.workflow.intake.messages import held_messages
 
 MOST_REASONS = 100
 _KEPT_FOR = timedelta(90)

@@ -8,10 +8,10 @@ from customers.imports import Import
 from customers.messages.stream import holds_messages
 from customers.readings.layouts.recognise import recognise
 from customers.readings.options import Options
-from transition.workflow.corresponding import bounces
-from transition.workflow.intake.messages import import_messages
+from transition.letters.sending import bounces
+from transition.workflow.intake.messages.importing import import_messages
 from transition.workflow.intake.readings import import_readings
-from transition.workflow.intake.register import import_register
+from transition.workflow.intake.register.importing import import_register
 
 #: No file of readings has one of these.
 _ONLY_IN_A_REGISTER = {

@@ -1,1 +1,1 @@
-"""What arrives: the register, readings and suppliers' details, and the events that staff record."""
+"""What comes in, with a package or module for each kind."""

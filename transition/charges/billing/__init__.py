@@ -1,0 +1,1 @@
+"""Handing each change of tariff to the distributor's billing system."""

@@ -1,0 +1,1 @@
+"""Charges laid out for pages and exports. Nothing here changes anything."""

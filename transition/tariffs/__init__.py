@@ -1,1 +1,0 @@
-"""Reading published schedules of charges."""

@@ -1,0 +1,1 @@
+"""Settings, owners, notes, flags, digests and erasure."""

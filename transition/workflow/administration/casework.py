@@ -1,0 +1,59 @@
+"""Owners and notes."""
+
+from uuid import uuid4
+
+from django.core.files import File
+from django.db import transaction
+
+from customers.actors import Actor
+from customers.common.bulk import batches
+from customers.common.errors import Refusal
+from customers.models import Role, User
+from customers.people import set_role
+from transition.models import Case, Note
+from transition.workflow.locking import BATCH, open_case, open_sites
+from transition.workflow.operation import Operation
+from transition.workflow.site_cases import SiteCases
+
+
+def assign_case(mpan: str, actor: Actor, owner: User | None) -> None:
+    with open_case(mpan, actor) as (site_cases, _):
+        for case in site_cases.cases:
+            assign(site_cases, case, owner)
+
+
+def assign(site_cases: SiteCases, case: Case, owner: User | None) -> None:
+    if owner and not owner.holds(Role.OFFICER, case.distributor_id):
+        raise Refusal(f"{owner} is not an officer of distributor {case.distributor_id}.")
+    if case.owner_id != (owner.pk if owner else None):
+        case.owner = owner
+        site_cases.record(case, "assign", f"Assigned to {owner}." if owner else "Returned to the team.")
+
+
+@transaction.atomic
+def change_role(user: User, distributor_id: str, role: Role | None, actor: Actor) -> None:
+    set_role(user, distributor_id, role, actor)
+    release_cases(user, distributor_id, role, actor)
+
+
+def release_cases(user: User, distributor_id: str, role: Role | None, actor: Actor) -> None:
+    """Someone whose new role cannot act on their cases gives them back to the team, with their alerts."""
+    if (role or 0) < Role.OFFICER:
+        sites = user.cases.filter(distributor=distributor_id).values_list("point__site", flat=True)
+        for ids in batches(sorted(set(sites)), BATCH):
+            with open_sites(ids, Operation(actor), refresh=False) as locked_sites:
+                for site_cases in locked_sites:
+                    for case in [case for case in site_cases.cases if case.owner_id == user.pk]:
+                        assign(site_cases, case, None)
+
+
+def add_note(case: Case, actor: Actor, text: str, file: "File[bytes] | None") -> None:
+    actor.require(Role.OFFICER, case.distributor_id)
+    if not (text or file):
+        raise Refusal("Write a note, or choose a file.")
+    note = Note(case=case, at=actor.now, by=actor.label, text=text)
+    if file:
+        note.file_name = (file.name or "attachment")[-255:]
+        note.file.save(f"attachments/{uuid4()}", file, save=False)
+    note.save()
+    Case.objects.filter(pk=case.pk).update(erased=False)

@@ -1,1 +1,0 @@
-"""Published rates coming in, and batches going out to billing."""

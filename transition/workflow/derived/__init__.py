@@ -1,0 +1,1 @@
+"""What is worked out from a site's facts after every change to it."""

@@ -1,0 +1,63 @@
+"""Setting what the industry's registration says of a point against its timeline and its readings."""
+
+from decimal import Decimal
+from functools import partial
+
+import numpy as np
+
+from customers.common.words import day, number
+from customers.readings.slots import day_of
+from transition.models import Case, Flag
+from transition.rules.energisation import de_energised, is_off, off_in
+from transition.rules.evidence import PointReadings
+from transition.rules.facts import Kind
+from transition.rules.registered_ids import GRACE, mismatches
+from transition.rules.states import MIGRATED
+from transition.rules.tariff_names import is_site_specific
+from transition.workflow.site_cases import SiteCases
+
+_WRONG, _ENERGY = Flag.Kind.WRONG_TARIFF, Flag.Kind.ENERGY_WHILE_DE_ENERGISED
+
+
+def check_registration(site_cases: SiteCases, case: Case) -> None:
+    """After the timeline is stored, as it may bring forward the day on which the sweep next looks."""
+    record, today = site_cases.facts(case), site_cases.today
+    registered = record.known(Kind.TARIFF_ID, today)
+    case.de_energised = is_off(de_energised(record), today)
+    if case.state not in MIGRATED:
+        site_cases.keep_flags(case, _ENERGY, {})
+    if not (registered or case.registered_id):
+        return
+    names_of = partial(site_cases.work.book(case.distributor_id).names_of, case.point.gsp_group)
+    found, flags = list(mismatches(record, site_cases.timeline(case), names_of)), {}
+    case.registered_id, case.register_on = registered.value if registered else "", found[0].first if found else None
+    for each in found:
+        overdue_on = each.overdue_on(site_cases.policy.distributor.nation)
+        if overdue_on and overdue_on > today:
+            case.changes_on = min(case.changes_on, overdue_on)
+        elif overdue_on:
+            breach = is_site_specific(each.registered_as) and not is_site_specific(each.tariff)
+            text = (
+                f"From {day(each.first)} its registered tariff ID is {each.registered_id}, which is "
+                f"{each.registered_as}. Its timeline gives {each.tariff}, and over {GRACE} working days have passed."
+                f"{' It may be paying for capacity that Part 4 does not allow (para 181).' if breach else ''}"
+            )
+            flags[f"{each.first}:{each.registered_id}"] = _WRONG, text
+    site_cases.keep_flags(case, _WRONG, flags)
+
+
+def check_energy(site_cases: SiteCases, case: Case, readings: PointReadings | None) -> None:
+    """Each spell is raised once, with words that can be sent to the supplier as they are (para 140)."""
+    flags = {}
+    for period, series in ((period, readings.series) for period in readings.de_energised) if readings else ():
+        used = np.flatnonzero(off_in(series, [period]) & (series.active > 0) & ~series.estimated[0])
+        if len(used):
+            first, kwh = day_of(series.start + int(used[0])), number(Decimal(int(series.active[used].sum())).scaleb(-3))
+            text = (
+                f"For {case.point.supplier_id or 'its supplier'}: \u201cMPAN {case.mpan} is registered as "
+                f"de-energised from {day(period[0])}, but actual readings since {day(first)} show at least {kwh} kWh. "
+                "Please correct its energisation status. If it is energised, charges are backdated to the day that "
+                "it was (DCUSA Schedule 16, para 140).\u201d"
+            )
+            flags[str(period[0])] = _ENERGY, text
+    site_cases.keep_flags(case, _ENERGY, flags)

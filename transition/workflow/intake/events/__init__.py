@@ -1,0 +1,1 @@
+"""Events that staff record: migrations, changes of occupier, withdrawals and corrections."""

@@ -1,0 +1,1 @@
+"""The distributor's register of Metering Points."""

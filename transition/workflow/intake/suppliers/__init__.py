@@ -1,0 +1,1 @@
+"""What suppliers send, and chasing them for it."""

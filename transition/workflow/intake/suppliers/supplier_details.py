@@ -1,0 +1,115 @@
+"""The supplier's part: a planned date, the customer's details and its own notice (Clauses 19.13-19.15)."""
+
+from datetime import date
+
+from customers.actors import Actor
+from customers.common.errors import Refusal
+from customers.common.words import day
+from customers.common.writes import make
+from customers.contacts import Details
+from customers.models import Contact
+from transition.letters.addressing import contact_of
+from transition.models import Case
+from transition.rules.breaches import is_complete
+from transition.rules.fact_words import described
+from transition.rules.facts import FactSource, Kind
+from transition.rules.states import UNMIGRATED, State
+from transition.workflow.derived import present_values
+from transition.workflow.locking import open_case
+from transition.workflow.site_cases import SiteCases
+
+PASSED_OVER = "passed over, as they belonged to an earlier occupier or were erased"
+
+
+def record_details(mpan: str, actor: Actor, details: Details, planned_on: date | None = None) -> None:
+    """The details given replace those held."""
+    with open_case(mpan, actor) as (site_cases, case):
+        take_contact(site_cases, case, details)
+        take_plan(site_cases, case, planned_on)
+
+
+def record_supplier_notice(mpan: str, actor: Actor, sent_on: date, items: str) -> None:
+    with open_case(mpan, actor) as (site_cases, case):
+        take_notice(site_cases, case, sent_on, items)
+
+
+def take_contact(site_cases: SiteCases, case: Case, details: Details) -> None:
+    """Empty details remove the contact."""
+    held = contact_of(case.point)
+    if details == Details.of(held):
+        return
+    point, old = case.point, Details.of(held)
+    if any(old) or (point.barred_details and any(details)):
+        point.replaced_details = sorted({*point.replaced_details, *old.marks})
+        point.barred_details = sorted(set(point.barred_details) - details.marks)
+    given_at = held.given_at if held and old.is_same_person(details) else site_cases.work.now
+    contact = make(Contact, point_id=case.mpan, given_at=given_at, **details._asdict())
+    point._state.fields_cache["contact"] = contact
+    case.has_contact, case.erased = contact.reachable, False
+    what = "removed" if not any(details) else "changed" if held else "recorded"
+    site_cases.record(case, "contact", f"The customer's contact details were {what}.")
+    was_held = site_cases.facts(case).on(Kind.CONTACT, site_cases.today)
+    if case.has_contact != bool(was_held and was_held.value):
+        site_cases.add_facts(case, FactSource.PART4, {Kind.CONTACT: (case.has_contact, site_cases.today)})
+    advance(site_cases, case)
+
+
+def offer_contact(site_cases: SiteCases, case: Case, given: Details, whole: bool = False) -> bool:
+    """From anyone but staff. False if it is passed over, as it was an earlier occupier's or was erased."""
+    barred = {mark for each in site_cases.cases for mark in each.point.barred_details}
+    barred = barred and barred.difference(*(Details.of(contact_of(each.point)).marks for each in site_cases.cases))
+    allowed = given.without(barred) if barred else given
+    if any(given) and not any(allowed):
+        return False
+    take_contact(site_cases, case, allowed if whole else allowed.over(Details.of(contact_of(case.point))))
+    return True
+
+
+def bar_contact(site_cases: SiteCases, case: Case, keep_held: bool = False) -> None:
+    """No source but staff can bring back the details that the point has had."""
+    point, kept = case.point, Details.of(contact_of(case.point)).marks if keep_held else set()
+    if not keep_held:
+        take_contact(site_cases, case, Details())
+    if point.replaced_details:
+        point.barred_details = sorted({*point.barred_details, *point.replaced_details} - kept)
+        point.replaced_details = []
+
+
+def take_plan(site_cases: SiteCases, case: Case, planned_on: date | None) -> None:
+    if planned_on and planned_on != case.planned_migration_on and case.migrated_on is None:
+        case.planned_migration_on = planned_on
+        site_cases.record(case, "plan", f"The migration is planned for {day(planned_on)}.")
+        advance(site_cases, case)
+
+
+def take_notice(site_cases: SiteCases, case: Case, sent_on: date, items: str) -> None:
+    """A complete notice is not displaced by a later one, nor by one that lacks an item."""
+    if sent_on > site_cases.today:
+        raise Refusal(f"A notice cannot be recorded as sent on {day(sent_on)}, which is in the future.")
+    items, held_on = "".join(sorted(set(items))), case.supplier_notice_on
+    if held_on and (sent_on, items) == (held_on, case.supplier_notice_items):
+        return
+    if held_on and is_complete(case.supplier_notice_items) and (sent_on > held_on or not is_complete(items)):
+        return
+    site_cases.add_facts(
+        case,
+        FactSource.SUPPLIER if site_cases.work.actor.supplier_id else FactSource.STAFF,
+        {Kind.NOTICE: (items, sent_on)},
+    )
+    record = site_cases.facts(case)
+    site_cases.record(case, "supplier_notice", described(record.facts[-1], record))
+    present_values.follow_supplier(site_cases, case)
+    advance(site_cases, case)
+
+
+def advance(site_cases: SiteCases, case: Case) -> None:
+    """Take a case that has not migrated as far as its facts go."""
+    if case.state not in UNMIGRATED:
+        return
+    reached = case.state_before_migration
+    if case.state == State.IDENTIFIED and reached != State.IDENTIFIED:
+        site_cases.move(
+            case, "A planned date and the customer's details are in (Clauses 19.13 and 19.14).", Case.initiate
+        )
+    if case.state == State.INITIATED and reached == State.CUSTOMER_NOTIFIED:
+        site_cases.move(case, "The supplier has told the customer (Clause 19.15).", Case.notify)

@@ -1,1 +1,0 @@
-"""Running the office: settings, owners, notes, flags, digests and erasure."""
