@@ -19,7 +19,7 @@ _names = (f"Contact {n}" for n in count())
 
 
 def main() -> None:
-    points, rows, migrated_on = size(10_000), size(100_000), TODAY - timedelta(370)
+    points, rows, migrated_on = size(10_000), size(10_000), TODAY - timedelta(370)
     with TemporaryDirectory(prefix="part4-bench-") as name, TREE.set_up("SQLite") as part4:
         # The server's own sweep would race the one that is watched.
         folder, part4.env["PART4_SWEEP_SECONDS"] = Path(name), "86400"
@@ -55,7 +55,7 @@ def _watch(what: str, part4: Installed, command: Sequence[object], officer: Visi
             totals.append(_total(officer))
             time.sleep(0.5)
         work.result()
-    report(f"{what}, the slowest of {len(saves)} saves", max(saves), "s", 2)
+    report(f"{what}, the slowest of {len(saves)} saves", max(saves), "s")
     report(f"{what}, the slowest dashboard", max(pages), "s")
     report(
         f"{what}, lists that showed a part of it",

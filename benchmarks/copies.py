@@ -1,4 +1,4 @@
-"""The working tree and release 0.1.0, each driven through its command line."""
+"""The working tree and release 0.3.0, each driven through its command line."""
 
 import os
 import subprocess
@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from benchmarks.support import DETAILS, ROOT, installation, run
 
-_RELEASE, _COMMIT = "0.1.0", "0f37490"
+_RELEASE, _COMMIT = "0.3.0", "decde14"
 #: A small process starts the command, since a child's peak memory begins at its parent's.
 _MEASURE = """
 import resource, subprocess, sys, time

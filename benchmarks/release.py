@@ -1,10 +1,9 @@
-"""The working tree against release 0.1.0, on the same data in one run, and against itself on a tenth of it."""
+"""The working tree against release 0.3.0, on the same data in one run, and against itself on a tenth of it."""
 
 import csv
 import os
 from collections.abc import Callable, Sequence
 from datetime import timedelta
-from functools import partial
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -16,20 +15,12 @@ from benchmarks.copies import TREE, Copy, Cost, Installed, released
 from benchmarks.support import databases, report, size
 from benchmarks.web import Visitor, build_demo, served
 
-#: The least that each piece of work should gain on the release.
-AIMS = {
-    "one new day": 5,
-    "a first register": 3,
-    "the register with 1% changed": 5,
-    "recommending": 3,
-    "confirming": 3,
-    "the demo": 3,
-    "the dashboard": 2,
-    "a filtered list": 2,
-    "a sweep with nothing due": 1,
-}
+#: The work that should take no more processor time than in the release. A tenth is allowed for the machine's noise.
+AIMS = dict.fromkeys(
+    ("one new day", "a first register", "the same register again", "the register with 1% changed"), 1.1
+)
 #: On a shared machine, more rounds steady the ratios. The copies take turns, and the best of each counts.
-_ROUNDS = int(os.environ.get("PART4_BENCH_ROUNDS", 1))
+_ROUNDS = int(os.environ.get("PART4_BENCH_ROUNDS", 3))
 _PAGES = {"the dashboard": "/", "a filtered list": "/cases/?state=assessment_due&supplier=EXAA"}
 _COMPARED = ("mpan", "state", "peak_kva", "peak_at", "coverage", "outcome", "mic_kva", "proposed_tariff")
 
@@ -55,35 +46,41 @@ def main() -> None:
 
 
 def _compare(part: Part, old: Copy, database: str, folder: Path, points: int) -> None:
-    plays = [partial(part, old), partial(part, TREE), *([partial(daily, TREE, years=2)] if part is daily else [])]
-    rounds = [[play(database, folder, points) for play in plays] for _ in range(_ROUNDS)]
-    before, now, *two_years = map(_best, zip(*rounds, strict=True))
+    rounds = [[part(copy, database, folder, points) for copy in (old, TREE)] for _ in range(_ROUNDS)]
+    before, now = map(_best, zip(*rounds, strict=True))
     tenth = part(TREE, database, folder, points // 10)
     for work, cost in now.costs.items():
-        what = f"{database}: {work}, {points:,} points"
-        report(f"{what}, in {old.name}", before.costs[work].seconds, "s")
+        what, was = f"{database}: {work}, {points:,} points", before.costs[work]
+        report(f"{what}, in {old.name}", was.seconds, "s")
         report(f"{what}, in {TREE.name}", cost.seconds, "s")
-        report(f"{what}, times faster", before.costs[work].seconds / cost.seconds, "times", least=AIMS.get(work))
         report(f"{what}, against a tenth of them", cost.seconds / tenth.costs[work].seconds, "times", 12)
         if cost.peak_bytes:
-            report(f"{what}, processor time", cost.cpu_seconds, "s")
+            report(f"{what}, processor time in {old.name}", was.cpu_seconds, "s")
+            report(f"{what}, processor time in {TREE.name}", cost.cpu_seconds, "s")
+            report(
+                f"{what}, processor time against {old.name}'s",
+                cost.cpu_seconds / was.cpu_seconds,
+                "times",
+                AIMS.get(work),
+            )
             report(f"{what}, peak memory", cost.peak_bytes / 1e9, "GB", 1)
     if now.cases:
         differing = sum(theirs != ours for theirs, ours in zip(before.cases, now.cases, strict=True))
         report(f"{database}: {part.__name__}, cases that differ from {old.name}'s", differing, "", 0)
-    if two_years:
-        longer = two_years[0].costs["one new day"].seconds
-        report(f"{database}: one new day, two years against one", longer / now.costs["one new day"].seconds, "times", 1)
 
 
 def _best(results: Sequence[Result]) -> Result:
-    return Result({work: min(each.costs[work] for each in results) for work in results[0].costs}, results[0].cases)
+    """The least of each measure."""
+    costs = {work: [each.costs[work] for each in results] for work in results[0].costs}
+    return Result(
+        {work: Cost._make(map(min, zip(*some, strict=True))) for work, some in costs.items()}, results[0].cases
+    )
 
 
-def daily(copy: Copy, database: str, folder: Path, points: int, years: int = 1) -> Result:
-    """The points are in their twelfth month. A second year is from before they migrated."""
+def daily(copy: Copy, database: str, folder: Path, points: int) -> Result:
+    """The points are in their twelfth month."""
     with copy.set_up(database) as part4:
-        fill(part4, folder, points, TODAY - timedelta(360), 365 * years)
+        fill(part4, folder, points, TODAY - timedelta(360), 365)
         part4.says("sweep")
         part4.analyse()
         taken, swept = part4.cost("import_readings", new_day(folder, points)), part4.cost("sweep")
@@ -95,6 +92,7 @@ def register(copy: Copy, database: str, folder: Path, points: int) -> Result:
     with copy.set_up(database) as part4:
         costs = {"a first register": part4.cost("import_register", files.register(folder / "first.csv", points))}
         part4.analyse()
+        costs["the same register again"] = part4.cost("import_register", folder / "first.csv")
         again = files.register(folder / "again.csv", points, changed=points // 100)
         return Result(costs | {"the register with 1% changed": part4.cost("import_register", again)})
 

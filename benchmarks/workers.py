@@ -10,7 +10,6 @@ from datetime import timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks import import_files as files
 from benchmarks.caseload import TODAY, YESTERDAY, add_officer, fill, new_day
 from benchmarks.copies import TREE, Installed
 from benchmarks.support import ROOT, databases, report, size
@@ -54,7 +53,6 @@ def main() -> None:
             works = {
                 "a new day's upload": ("readings", new_day(folder, points, YESTERDAY - timedelta(len(_ROUNDS) - n))),
                 "the sweep that follows": ("", ""),
-                "a new register's upload": ("register", files.register(folder / "new.csv", points, first=n * points)),
             }
             with _running(part4, workers):
                 for work, (kind, path) in works.items():

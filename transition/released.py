@@ -24,7 +24,7 @@ from transition.workflow.unit_of_work import UnitOfWork
 
 
 def change(
-    site_cases: SiteCases,
+    dossier: SiteCases,
     case: Case,
     tariff: Tariff,
     mic_kva: Decimal | None,
@@ -33,51 +33,51 @@ def change(
     ground: Ground | None = None,
 ) -> None:
     if not tariff.name:
-        end(site_cases, case, on, why)
+        end(dossier, case, on, why)
     elif (tariff.name, mic_kva) != (case.tariff, case.mic_in_effect):
         new_values: Values = {Kind.MIC: (as_value(mic_kva), on)}
         new_values |= {Kind.BAND: (tariff.band, on)} if tariff.band and not mic_kva else {}
-        site_cases.add_facts(case, FactSource.STAFF, new_values, dated=True, reason=why, ground=ground or "")
+        dossier.add_facts(case, FactSource.STAFF, new_values, dated=True, reason=why, ground=ground or "")
 
 
-def for_mic(site_cases: SiteCases, case: Case, mic_kva: Decimal | None, on: date) -> Tariff:
-    return would_be(site_cases.facts(case), on, mic_kva, case.annual_kwh, site_cases.rule_parameters)
+def for_mic(dossier: SiteCases, case: Case, mic_kva: Decimal | None, on: date) -> Tariff:
+    return would_be(dossier.facts(case), on, mic_kva, case.annual_kwh, dossier.rule_parameters)
 
 
-def protect(site_cases: SiteCases, case: Case) -> None:
-    correct_start(site_cases, case)
-    follow_consumption(site_cases, case)
+def protect(dossier: SiteCases, case: Case) -> None:
+    correct_start(dossier, case)
+    follow_consumption(dossier, case)
 
 
-def correct_start(site_cases: SiteCases, case: Case) -> None:
+def correct_start(dossier: SiteCases, case: Case) -> None:
     if case.migrated_on:
-        site_cases.add_facts(case, FactSource.STAFF, {Kind.MIGRATION: (None, case.migrated_on)})
+        dossier.add_facts(case, FactSource.STAFF, {Kind.MIGRATION: (None, case.migrated_on)})
 
 
-def end(site_cases: SiteCases, case: Case, on: date, why: str) -> None:
-    site_cases.add_facts(case, FactSource.STAFF, {Kind.WITHDRAWAL: (why, on)})
+def end(dossier: SiteCases, case: Case, on: date, why: str) -> None:
+    dossier.add_facts(case, FactSource.STAFF, {Kind.WITHDRAWAL: (why, on)})
 
 
-def follow_consumption(site_cases: SiteCases, case: Case) -> None:
+def follow_consumption(dossier: SiteCases, case: Case) -> None:
     if case.migrated_on:
-        consumption.estimate_band(site_cases, case, case.migrated_on)
+        consumption.estimate_band(dossier, case, case.migrated_on)
 
 
-def follow_register(site_cases: SiteCases, case: Case, ground: Ground | None) -> None:
-    take_changes(site_cases, case, ["voltage", "band", "domestic", "final_demand", "related"])
+def follow_register(dossier: SiteCases, case: Case, ground: Ground | None) -> None:
+    take_changes(dossier, case, ["voltage", "band", "domestic", "final_demand", "related"])
 
 
-def take_changes(site_cases: SiteCases, case: Case, changed: Collection[str]) -> None:
-    given = {**vars(site_cases.site), **vars(case.point)}
+def take_changes(dossier: SiteCases, case: Case, changed: Collection[str]) -> None:
+    given = {**vars(dossier.site), **vars(case.point)}
     values = {name: given[name] for name in changed if name in VALUES and given.get(name) not in (None, "")}
-    row_facts.take_facts(site_cases, case, values, "The register")
-    site_cases.site_has_changed()
+    row_facts.take_facts(dossier, case, values, "The register")
+    dossier.site_has_changed()
 
 
-def take_events(site_cases: SiteCases, case: Case, values: Mapping[str, Any]) -> str | None:
-    notes = row_facts.take_facts(site_cases, case, {n: v for n, v in values.items() if n in EVENTS}, "The register")
-    reconcile.reconcile_site(site_cases)
-    return row_facts.take_plan(site_cases, case, values) or next(iter(notes), None)
+def take_events(dossier: SiteCases, case: Case, values: Mapping[str, Any]) -> str | None:
+    notes = row_facts.take_facts(dossier, case, {n: v for n, v in values.items() if n in EVENTS}, "The register")
+    reconcile.reconcile_site(dossier)
+    return row_facts.take_plan(dossier, case, values) or next(iter(notes), None)
 
 
 def make_way(work: UnitOfWork) -> None:

@@ -5,7 +5,6 @@ from contextlib import suppress
 from typing import Any
 from uuid import UUID
 
-from celery import shared_task
 from celery.signals import worker_init
 from django.conf import settings
 from django.db import connections
@@ -15,6 +14,7 @@ from customers.common.bulk import batches
 from notifications import outbox, pacing
 from transition.jobs import runner
 from transition.letters.sending import emailing
+from transition.project.celery import app
 from transition.project.database import prepare_database
 from transition.workflow import sweep as sweeping
 
@@ -30,22 +30,22 @@ def _prepare(**_: Any) -> None:
     connections.close_all()
 
 
-@shared_task
+@app.task
 def sweep() -> None:
     sweeping.sweep_unless_running(lambda key, ids: _share(sweep_sites, ids, _SITES_A_TASK, key))
 
 
-@shared_task
+@app.task
 def sweep_sites(key: str, site_ids: list[int]) -> None:
     sweeping.sweep_sites(key, site_ids)
 
 
-@shared_task
+@app.task
 def run_jobs() -> None:
     runner.run_waiting()
 
 
-@shared_task
+@app.task
 def send() -> None:
     now = emailing.DISPATCH.now
     if settings.REDIS_URL and pacing.may_send(now):
@@ -54,7 +54,7 @@ def send() -> None:
     emailing.send_due(most=_EMAILS_A_TURN)
 
 
-@shared_task
+@app.task
 def send_emails(message_ids: list[str]) -> None:
     emailing.send_due(only=list(map(UUID, message_ids)))
 

@@ -33,6 +33,7 @@ MOVED = {
     "transition.reports.residual": ["transition.charges.reports.residual"],
     "transition.reports.tariff_effect": ["transition.charges.reports.tariff_effect"],
     "transition.reports.tariff_rows": ["transition.charges.reports.tariff_rows"],
+    "transition.rules.energisation": ["transition.rules.de_energisation"],
     "transition.rules.news": ["transition.rules.register_changes"],
     "transition.rules.outlook": ["transition.rules.expectations"],
     "transition.rules.spells": ["transition.rules.periods"],
@@ -137,7 +138,7 @@ RENAMED = {
     "transition.letters.letter_queue": {"untold": "unnotified"},
     "transition.letters.notified_terms": {"Kind": "LetterKind", "outlook": "expected_terms"},
     "transition.letters.placeholders": {"Kind": "LetterKind"},
-    "transition.rules.energisation": {"Spells": "Periods"},
+    "transition.rules.de_energisation": {"Spells": "Periods"},
     "transition.rules.evidence": {"weigh": "gather"},
     "transition.rules.expectations": {"Outlook": "ExpectedTerms", "outlook": "expected_terms"},
     "transition.rules.facts": {
@@ -188,6 +189,7 @@ MEMBERS = {
 
 #: An old argument and its new name, for any function that is reached by an old name or path.
 ARGUMENTS = {
+    "beliefs": "possible_terms",
     "desk": "work",
     "dossier": "site_cases",
     "dossiers": "locked_sites",
@@ -195,6 +197,7 @@ ARGUMENTS = {
     "regime": "parameters",
     "run": "operation",
     "said": "new_values",
+    "spells": "periods",
 }
 
 #: A last argument that a function has lost. It is still taken, and passed over.

@@ -1,7 +1,7 @@
 """What a recommendation needs of a run of one point's readings. It is kept beside each month that is stored.
 
 A demand is held as Wh squared plus VArh squared. Those that rest on the assumed power factor are kept apart from
-those that are measured, so that a stretch holds good whatever factor a distributor chooses.
+those that are measured, so that a segment holds good whatever factor a distributor chooses.
 """
 
 from collections.abc import Collection, Sequence
@@ -50,7 +50,7 @@ _NO_TOP = (NONE, 0, 0, NONE)
 
 
 def segments_of(month: date, series: Series, withdrawn: Collection[int], cuts: Sequence[int]) -> list[Segment]:
-    """`series` lies within the month. No stretch runs across a slot in `cuts`."""
+    """`series` lies within the month. No segment runs across a slot in `cuts`."""
     start, stop = series.start, series.stop
     inside = sorted({cut for cut in cuts if start < cut < stop})
     parts = [series.between(*span) for span in pairwise([start, *inside, stop])] if inside else [series]
@@ -65,7 +65,7 @@ def joined(parts: Sequence[Segment]) -> Segment:
 
 
 def extended(held: Sequence[Segment], later: Sequence[Segment], cuts: Sequence[int]) -> list[Segment]:
-    """A month's stretches, once later readings have been added. Those with no cut between them are joined."""
+    """A month's segments, once later readings have been added. Those with no cut between them are joined."""
     runs: list[list[Segment]] = []
     for each in (*held, *later):
         if not runs or any(runs[-1][-1].stop <= cut <= each.start for cut in cuts):

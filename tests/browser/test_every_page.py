@@ -6,7 +6,7 @@ from axe_playwright_python.sync_playwright import Axe
 from tests.support.furnished import furnish
 from tests.transition.security.test_every_route import ALLOWED, EVERYONE, routes
 
-pytestmark = pytest.mark.once
+pytestmark = [pytest.mark.once, pytest.mark.slow]
 RULES = {
     "runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa", "best-practice"],
     "resultTypes": ["violations"],

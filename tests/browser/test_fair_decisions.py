@@ -8,7 +8,7 @@ from tests.browser.test_every_page import RULES
 from tests.browser.test_journeys import click, downloaded
 from transition.demo.rates import load_invented_rates
 
-pytestmark = pytest.mark.once
+pytestmark = [pytest.mark.once, pytest.mark.slow]
 PHONE = {"width": 320, "height": 640}
 
 

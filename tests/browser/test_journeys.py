@@ -3,6 +3,7 @@
 import csv
 from datetime import date
 
+import pytest
 from playwright.sync_api import expect
 
 from customers.models import Distributor, User
@@ -29,6 +30,7 @@ def downloaded(page, link):
         return list(csv.DictReader(file))
 
 
+@pytest.mark.slow
 def test_a_supplier_uploads_two_bad_rows_mends_them_and_records_a_notice(world, visit, tmp_path):
     points = [world.add(migration_date="", contact_email="") for _ in range(3)]
     page = visit("supplier")
@@ -62,6 +64,7 @@ def test_a_supplier_uploads_two_bad_rows_mends_them_and_records_a_notice(world, 
     assert [world.state(point) for point in points] == ["initiated", "customer_notified", "initiated"]
 
 
+@pytest.mark.slow
 def test_a_customer_on_a_phone_without_javascript_proposes_a_mic_that_an_officer_accepts(world, visit):
     point = world.told()
     phone = visit(java_script_enabled=False, viewport={"width": 320, "height": 640})
@@ -77,6 +80,7 @@ def test_a_customer_on_a_phone_without_javascript_proposes_a_mic_that_an_officer
     expect(phone.get_by_role("main")).to_contain_text("agreed at 90 kVA")
 
 
+@pytest.mark.slow
 def test_an_officers_day(world, visit):
     clean, spiky, unread = [world.due(85), world.due(40)], world.add(), world.add()
     world.readings(spiky, 120, peaks=1)
@@ -101,6 +105,7 @@ def test_an_officers_day(world, visit):
     assert [world.state(point) for point in [*clean, spiky]] == ["awaiting_customer", "aggregated", "awaiting_customer"]
 
 
+@pytest.mark.slow
 def test_a_supervisor_sets_up_a_new_installation(transactional_db, live_server, browser):
     User.objects.create_superuser("first", "first@example.com", PASSWORD)
     page = browser.new_page(base_url=live_server.url)

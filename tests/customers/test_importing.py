@@ -89,7 +89,6 @@ def test_reading_is_done_before_the_transaction_begins(world, save):
     assert [step for step in seen if step[1] == 1] == [
         ("Reading upload", 1, False),
         ("Checking upload", 1, False),
-        ("Comparing upload with what is held", 1, False),
         ("Saving upload", 1, True),
     ]
 
@@ -100,7 +99,7 @@ def test_an_import_that_is_overtaken_before_it_saves_keeps_the_others_readings(w
     run(first)
 
     def overtake(stage, fraction):
-        if stage.startswith("Comparing") and fraction == 1:
+        if stage.startswith("Checking") and fraction == 1:
             run(second)
 
     run(third, findings=Findings(progress=overtake))

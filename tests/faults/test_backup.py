@@ -49,6 +49,7 @@ def test_no_migration_is_missing(db):
 @once
 @pytest.mark.parametrize("database", ["SQLite", "PostgreSQL"])
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_a_releases_data_opens_whole(install, release, database, request, tmp_path):
     if database == "PostgreSQL":
         install.env["DATABASE_URL"] = request.getfixturevalue("postgres")
@@ -60,6 +61,7 @@ def test_a_releases_data_opens_whole(install, release, database, request, tmp_pa
 
 
 @once
+@pytest.mark.slow
 def test_data_moves_from_sqlite_to_postgresql(postgres, install, tmp_path):
     install.run("restore", RELEASES[0])
     install.run("backup", "from-sqlite.zip")

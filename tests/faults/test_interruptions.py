@@ -12,7 +12,7 @@ from tests.support.install import Install, wait_until
 from tests.support.mail import MailServer
 from tests.support.servers import OwnPostgres, Proxy
 
-pytestmark = pytest.mark.once
+pytestmark = [pytest.mark.once, pytest.mark.slow]
 
 LETTERS, SWEPT, IMPORTED = range(4), range(4, 214), range(300, 310)
 QUEUE_IMPORT = """

@@ -11,7 +11,7 @@ from psycopg.conninfo import conninfo_to_dict, make_conninfo
 from tests.support.files import mpan, write_rows
 from tests.support.install import fetch
 
-pytestmark = pytest.mark.once
+pytestmark = [pytest.mark.once, pytest.mark.slow]
 
 
 def test_a_disk_that_fills_during_an_import(install, tmp_path):

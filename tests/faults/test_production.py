@@ -16,7 +16,7 @@ from tests.support.install import wait_until
 from tests.support.mail import free_port, text_of
 from tests.support.world import PASSWORD
 
-pytestmark = pytest.mark.once
+pytestmark = [pytest.mark.once, pytest.mark.slow]
 
 
 def documented(marker):

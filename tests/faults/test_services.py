@@ -12,7 +12,7 @@ from celery import Celery
 from tests.support.files import ROOT, mpan, write_rows
 from tests.support.install import wait_until
 
-pytestmark = pytest.mark.once
+pytestmark = [pytest.mark.once, pytest.mark.slow]
 
 
 def test_a_worker_killed_mid_sweep(services):
@@ -130,9 +130,8 @@ def test_downtime_and_a_case_that_raises(services):
     services.confirm([0, 1])
     services.install.run("sweep")
     services.database.execute(
-        "INSERT INTO customers_readingblock (point_id, month, half_hours, "
-        "actual_half_hours, wh, peak_wh, uploads, data) "
-        "VALUES (%s, date_trunc('month', now()), 1, 1, 1, 1, '[]', 'damaged')",
+        "INSERT INTO transition_statement (case_id, number, said, dated, source, origin, at, by, reason, ground) "
+        "VALUES (%s, 99, '{\"unknown\": [1, null]}', false, 'staff', '', now(), '', '', '')",
         [mpan(0)],
     )
     services.database.execute("UPDATE transition_case SET figures_on = NULL")
@@ -142,7 +141,9 @@ def test_downtime_and_a_case_that_raises(services):
     services.wait_for(awaiting_customer=1, mic_settled=1, assessment_due=1)
     wait_until(lambda: len(services.smtp.to("site1@example.com")) == 2, "the letter")
     assert services.smtp.to("site1@example.com")[1]["Subject"] == "We have set your capacity at 100 kVA"
-    assert services.counts("SELECT case_id, kind FROM transition_flag") == {mpan(0): "set_aside"}
+    assert services.counts("SELECT case_id, kind FROM transition_flag WHERE kind <> 'unsound'") == {
+        mpan(0): "set_aside"
+    }
 
 
 @pytest.mark.parametrize(

@@ -37,6 +37,7 @@ def test_the_web_servers_processes_count_one_rate_limit_and_a_dead_one_is_replac
     def status(_):
         with pytest.raises(HTTPError) as refused:
             fetch(f"{address}reply/{'A' * 20}/")
+        refused.value.close()
         return refused.value.code
 
     with ThreadPoolExecutor(4) as pool:
@@ -46,7 +47,8 @@ def test_the_web_servers_processes_count_one_rate_limit_and_a_dead_one_is_replac
     wait_until(lambda: len(children(server)) == 3, "three workers")
     os.kill(dead := min(children(server)), signal.SIGKILL)
     wait_until(lambda: len(children(server) - {dead}) == 3 and dead not in children(server), "another worker")
-    assert b"Sign in" in fetch(address).read()
+    with fetch(address) as page:
+        assert b"Sign in" in page.read()
     server.terminate()
     assert server.wait() == 0
 

@@ -16,7 +16,7 @@ from tests.faults.test_backup import assert_whole, contents
 from tests.support.billing import AGGREGATED
 from tests.support.files import ROOT, mpan, write_rows
 
-pytestmark = pytest.mark.once
+pytestmark = [pytest.mark.once, pytest.mark.slow]
 STORIES = ROOT / "tests/faults/0.1.0-stories.zip"
 ON_THAT_DAY = (
     f"import sys, time_machine; sys.path.insert(0, {str(ROOT)!r}); time_machine.travel('2027-05-10 15:00Z').start();"

@@ -32,7 +32,7 @@ def wait_until(condition, what, seconds=90):
 
 @cache
 def empty_database():
-    """Making the tables takes far longer than most tests do, so they are kept until a migration or a library changes."""
+    """Making the tables takes far longer than most tests do, so they are kept until the migrations change."""
     sources = [ROOT / "requirements.lock", *sorted(ROOT.glob("[a-z]*/migrations/*.py"))]
     path = ROOT / ".pytest_cache" / f"empty-{sha256(b''.join(map(Path.read_bytes, sources))).hexdigest()[:16]}.sqlite3"
     path.parent.mkdir(exist_ok=True)

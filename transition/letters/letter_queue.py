@@ -22,7 +22,7 @@ _CAN_BE_STOPPED = (Status.WAITING, Status.CLAIMED)
 
 
 def write(site_cases: SiteCases, kind: str, cases: Sequence[Case]) -> Letter:
-    """Queue a letter to the present occupier. Its facts are taken when the door closes."""
+    """Queue a letter to the present occupier. Its facts are taken just before the site is saved."""
     lead, now, site = cases[0], site_cases.work.now, site_cases.site
     message = make(
         Message,

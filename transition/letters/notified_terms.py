@@ -1,7 +1,8 @@
-"""What a site's occupier may believe from its letters, and whether that is still so.
+"""The terms of which a site's occupier has been notified, and whether they still hold.
 
-A letter that leaves replaces their belief. One that only may have left adds to what they might believe. Whenever any
-belief differs from the case's outlook, a letter is owed, so no step has to remember to write one.
+A letter that leaves replaces those terms. One that only may have left adds a second set, as either may be what the
+occupier has. Whenever any set differs from the terms that they should expect, a letter is owed, so no step has to
+remember to write one.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -34,8 +35,8 @@ def held(case: Case) -> list[ExpectedTerms]:
     return [ExpectedTerms(*notified) for notified in case.told or [()]]
 
 
-def hold(case: Case, notified_terms: Iterable[Sequence[str]]) -> None:
-    kept = sorted({ExpectedTerms(*notified) for notified in notified_terms})
+def hold(case: Case, possible_terms: Iterable[Sequence[str]]) -> None:
+    kept = sorted({ExpectedTerms(*notified) for notified in possible_terms})
     case.told = None if kept == [ExpectedTerms()] else [list(notified) for notified in kept]
 
 
@@ -61,7 +62,7 @@ def update_owed(site_cases: SiteCases, case: Case, outcome_is_coming: bool = Fal
 
 
 def tells(site_cases: SiteCases, kind: str, case: Case) -> dict[str, str]:
-    """The parts of the outlook that a letter of this kind gives."""
+    """The parts of the expected terms that a letter of this kind gives."""
     now = expected_terms(site_cases, case)._asdict()
     if kind in Letter.UPDATES:
         return {"reallocation": now["reallocation"]} if case.state in SETTLING and not now["on"] else now
@@ -76,7 +77,7 @@ def sent(site_cases: SiteCases, promised: Mapping[str, Any], surely: bool = True
 
 
 def came_back(site_cases: SiteCases, promised: Mapping[str, Any]) -> None:
-    """Unless a later letter has overtaken it, they may still believe what it would have put right."""
+    """Unless a later letter has overtaken it, they may still have the terms that it would have put right."""
     for case in site_cases.cases:
         told, before = promised.get(TELLS, {}).get(case.mpan), held(case)
         if told and any(notified._replace(**told) == notified for notified in before):
@@ -84,7 +85,7 @@ def came_back(site_cases: SiteCases, promised: Mapping[str, Any]) -> None:
 
 
 def start_afresh(site_cases: SiteCases, case: Case, may_know: bool = False) -> None:
-    """A new occupier knows of no MIC, unless a letter may have reached them. A past reallocation is no news."""
+    """A new occupier knows of no MIC, unless a letter may have reached them. Past reallocations need none."""
     moved = rules.last_reallocation(site_cases.facts(case))
     nothing = ExpectedTerms(reallocation=str(moved.number) if moved and moved.on <= site_cases.today else "")
     hold(case, [nothing, *(held(case) if may_know else ())])

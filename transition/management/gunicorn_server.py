@@ -23,6 +23,7 @@ class Gunicorn(BaseApplication):
             "workers": workers,
             "worker_class": "gthread",
             "threads": threads,
+            "graceful_timeout": 10,
             "loglevel": "warning",
             "limit_request_line": 8190,
             "control_socket_disable": True,

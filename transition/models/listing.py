@@ -1,4 +1,4 @@
-"""What lists sort and search cases by. The door keeps it current, so that a list needs no join."""
+"""What lists sort and search cases by. Every change keeps it current, so that a list needs no join."""
 
 import unicodedata
 from collections.abc import Sequence

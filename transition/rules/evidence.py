@@ -11,7 +11,7 @@ import numpy as np
 from customers.readings.kva import Demand, Kva, Peak
 from customers.readings.series import Series
 from customers.readings.slots import first_slot, slot_after, slot_at
-from transition.rules.energisation import Periods, off_in
+from transition.rules.de_energisation import Periods, off_in
 from transition.rules.outcome import LIMIT_KVA
 
 

@@ -1,4 +1,4 @@
-"""What `evidence.weigh` finds for a site of one point, from its stretches in place of its readings."""
+"""What `evidence.gather` finds for a site of one point, from its segments in place of its readings."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -15,14 +15,14 @@ _NOTHING = Fraction(0)
 
 
 def cuts_for(migrated_on: date | None, protected_until: date | None) -> tuple[int, ...]:
-    """Where a point's stretches should end, so that each is wholly inside its evidence period or outside it."""
+    """Where a point's segments should end, so that each is wholly inside its evidence period or outside it."""
     return (first_slot(migrated_on), slot_after(protected_until)) if migrated_on and protected_until else ()
 
 
 def gather_from_segments(
     migrated_on: date, protected_until: date, segments: Sequence[Segment], today: date, power_factor: Decimal
 ) -> Evidence | None:
-    """None if a stretch runs across a day that matters. Half hours over the limit are counted only up to two."""
+    """None if a segment runs across a day that matters. Half hours over the limit are counted only up to two."""
     start, stop = cuts_for(migrated_on, protected_until)
     due_by = max(start, min(stop, first_slot(today)))
     since = [each for each in segments if each.stop > start]

@@ -105,7 +105,7 @@ def _first_band(record: FactRecord, day: date) -> Fact | None:
 
 
 def _provisional(record: FactRecord, migrated_on: date) -> Fact | None:
-    """Each is dated from the migration of its time, so a later spell's does not reach an earlier one."""
+    """Each is dated from the migration of its time, so a later migration's does not reach an earlier one."""
     made = record.of(Kind.PROVISIONAL_KWH)
     ours = [fact for fact in made if fact.on <= max(migrated_on, made[0].on)]
     return max(ours, key=lambda fact: fact.number, default=None)

@@ -23,4 +23,4 @@ def idno(world):
 @pytest.fixture
 def no_daily_batches(monkeypatch):
     """The sweep makes no batch, so that a test can say when one is made."""
-    monkeypatch.setattr(sweep, "billing", SimpleNamespace(make_daily_batches=lambda *_: 0))
+    monkeypatch.setattr(sweep, "batching", SimpleNamespace(make_daily_batches=lambda *_: 0))

@@ -50,6 +50,7 @@ def test_the_demo_runs_from_a_wheel_outside_the_checkout(install, installed):
     assert (edge["state"], edge["mic_kva"], edge["review_reasons"]) == ("assessment_due", 91, [])
 
 
+@pytest.mark.slow
 def test_the_main_job_runs_from_a_git_url(install, tmp_path, smtp):
     if not (shutil.which("git") and (ROOT / ".git").exists()):
         pytest.skip("This is not a git checkout.")

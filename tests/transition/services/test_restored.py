@@ -11,6 +11,7 @@ from transition.letters.sending.emailing import send_due
 
 
 @pytest.mark.once
+@pytest.mark.slow
 def test_an_email_that_left_after_the_backup_is_not_sent_again(install, smtp):
     install.env["EMAIL_URL"] = f"smtp://127.0.0.1:{smtp.port}"
     install.set_up()

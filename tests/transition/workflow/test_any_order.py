@@ -4,6 +4,7 @@ from contextlib import suppress
 from datetime import date, timedelta
 from decimal import Decimal
 
+import pytest
 from django.db import transaction
 from hypothesis import settings
 from hypothesis import strategies as st
@@ -40,6 +41,7 @@ def a_year_after(day):
     return date(day.year + 1, 3, 1) if (day.month, day.day) == (2, 29) else day.replace(year=day.year + 1)
 
 
+@pytest.mark.slow
 def test_no_order_of_events_skips_protection_backdates_or_concludes_untold(world, monkeypatch):
     monkeypatch.setattr(pdf, "letters", lambda documents: b"%PDF")
     reached, boss = set(), world.supervisor

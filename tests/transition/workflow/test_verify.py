@@ -1,4 +1,4 @@
-"""Each fault is planted behind the door's back."""
+"""Each fault is planted straight in the database."""
 
 from datetime import date
 from decimal import Decimal

@@ -14,7 +14,7 @@ from transition.models import Case, SetAside, Statement
 from transition.models.charging import Schedule
 from transition.rules import charges
 from transition.rules.charges import Components, Use, charging_year, year_name
-from transition.rules.energisation import Periods, de_energised, is_off, off_in
+from transition.rules.de_energisation import Periods, de_energised, is_off, off_in
 from transition.rules.states import MIGRATED, State
 from transition.rules.tariff_names import NAMES, is_site_specific, recognise
 

@@ -8,7 +8,7 @@ import numpy as np
 from customers.common.words import day, number
 from customers.readings.slots import day_of
 from transition.models import Case, Flag
-from transition.rules.energisation import de_energised, is_off, off_in
+from transition.rules.de_energisation import de_energised, is_off, off_in
 from transition.rules.evidence import PointReadings
 from transition.rules.facts import Kind
 from transition.rules.registered_ids import GRACE, mismatches
@@ -47,7 +47,7 @@ def check_registration(site_cases: SiteCases, case: Case) -> None:
 
 
 def check_energy(site_cases: SiteCases, case: Case, readings: PointReadings | None) -> None:
-    """Each spell is raised once, with words that can be sent to the supplier as they are (para 140)."""
+    """Each de-energised period is raised once, with words that can be sent to the supplier as they are (para 140)."""
     flags = {}
     for period, series in ((period, readings.series) for period in readings.de_energised) if readings else ():
         used = np.flatnonzero(off_in(series, [period]) & (series.active > 0) & ~series.estimated[0])

@@ -18,7 +18,7 @@ from customers.terms import Voltage
 from transition.charges.pricing.moves import likely_date
 from transition.models import Case, Flag, SetAside
 from transition.rules.bands import Basis, Limits
-from transition.rules.energisation import de_energised
+from transition.rules.de_energisation import de_energised
 from transition.rules.evidence import Evidence, PointReadings, gather
 from transition.rules.facts import FactRecord
 from transition.rules.headroom import band_top_within_headroom

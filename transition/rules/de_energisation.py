@@ -9,7 +9,7 @@ from customers.readings.series import Series
 from customers.readings.slots import first_slot
 from transition.rules.facts import FactRecord, Kind
 
-#: The first day of each spell, and the day on which it was energised again.
+#: The first day of each period, and the day on which it was energised again.
 Periods = list[tuple[date, date]]
 _LONG_AGO, _FAR_AHEAD = date(1990, 1, 1), date(2100, 1, 1)
 
