@@ -22,6 +22,11 @@ with connection.cursor() as cursor:
         "AND CAST(substr(mpan, 5, 8) AS integer) % {_SHAPES} = CAST(substr(point_id, 5, 8) AS integer) "
         "ORDER BY mpan, month"
     )
+    if "data_check" in kept:
+        # A month's checks include its MPAN. The upgrade's backfill gives the copies their own.
+        cursor.execute("UPDATE customers_readingblock SET data_check = NULL, summary_check = NULL")
+        from transition.workflow.upgrading import finish_upgrade
+        finish_upgrade()
 """
 
 

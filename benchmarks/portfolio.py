@@ -20,6 +20,7 @@ from transition.project.database import prepare_database
 from transition.workflow.administration.distributors import set_up
 from transition.workflow.intake.readings import take_readings
 from transition.workflow.intake.register.importing import take_register
+from transition.workflow.upgrading import finish_upgrade
 
 TODAY = timezone.localdate()
 _SHAPES = 20
@@ -65,10 +66,14 @@ def add_year_of_readings(mpans: list[str], first: date, days_differ: int = 366, 
         take_readings(shapes, upload, job)
         held = [list(ReadingBlock.objects.filter(point=mpan).values()) for mpan in mpans[:_SHAPES]]
         for batch in batches(list(enumerate(mpans))[_SHAPES:], 500):
-            insert_all(
-                [ReadingBlock(**{**block, "point_id": mpan}) for n, mpan in batch for block in held[n % _SHAPES]]
-            )
+            insert_all([ReadingBlock(**(block | _own(mpan))) for n, mpan in batch for block in held[n % _SHAPES]])
+    finish_upgrade()
     _analyse()
+
+
+def _own(mpan: str) -> dict[str, str | None]:
+    """A month's checks include its MPAN. The upgrade's backfill gives the copies their own."""
+    return {"point_id": mpan, "data_check": None, "summary_check": None}
 
 
 def _analyse() -> None:

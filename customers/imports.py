@@ -1,7 +1,7 @@
 """What every import shares: it is all or nothing, it can be rehearsed, and it leaves a record."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Protocol
@@ -39,6 +39,8 @@ class Import:
 
     #: Called last in its transaction, so that what this saves is saved with it, or not at all.
     before_saving: Callable[["Import"], object] = field(default=lambda _: None, kw_only=True)
+    #: The MPANs to pass over, as what it would do to them is no longer what its owner was shown.
+    left_out: Collection[str] = field(default=(), kw_only=True)
 
     def stop_if_bad(self) -> None:
         if not self.skip_bad_rows:

@@ -33,6 +33,8 @@ def set_role(user: User, distributor_id: str, role: Role | None, actor: Actor) -
     actor.require(Role.ADMINISTRATOR, distributor_id)
     if user == actor.user and not user.is_superuser:
         raise Refusal("You cannot change your own role. Ask another administrator.")
+    if role == user.memberships.filter(distributor=distributor_id).values_list("role", flat=True).first():
+        return
     if role:
         Membership.objects.update_or_create(user=user, distributor_id=distributor_id, defaults={"role": role})
     else:

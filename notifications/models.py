@@ -97,6 +97,7 @@ class PrintRun(models.Model):
     distributor = models.ForeignKey(Distributor, models.PROTECT, related_name="print_runs")
     at = models.DateTimeField()
     by = models.CharField(max_length=200)
+    downloaded_at = models.DateTimeField(null=True, blank=True)
     posted_on = models.DateField(null=True, blank=True)
 
     def __str__(self) -> str:

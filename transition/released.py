@@ -1,22 +1,30 @@
 """Released functions and properties that the product no longer needs. `customers.common.released` leads here."""
 
+import inspect
 from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from django.db import transaction
+
+from customers.actors import Actor
 from customers.common.writes import store
 from customers.models import Upload
 from customers.readings.store import Block, blocks_of
+from transition.charges.billing import unbilled
 from transition.charges.pricing.book import RateBook
 from transition.charges.pricing.limits import known_limits
-from transition.models import Case, SetAside
+from transition.models import Case, SetAside, TimelineStep
+from transition.models.charging import BatchRow
 from transition.rules.bands import Limits
 from transition.rules.facts import FactSource, Kind, Values
 from transition.rules.register_changes import EVENTS, VALUES, as_value
+from transition.rules.steps import Step
 from transition.rules.tariff_timeline import would_be
 from transition.rules.tariffs import Ground, Tariff
 from transition.workflow.derived import consumption, reconcile, timelines
+from transition.workflow.intake.events import taking_back
 from transition.workflow.intake.register import row_facts
 from transition.workflow.operation import Operation
 from transition.workflow.site_cases import SiteCases
@@ -117,3 +125,23 @@ def open_flags(work: UnitOfWork) -> set[tuple[str, str]]:
 def unneeded_list(work: UnitOfWork) -> list[Any]:
     """An edited row had to be put on a list to be saved. Now every edit is."""
     return []
+
+
+def on_offer(case: Case, today: date) -> list[BatchRow]:
+    cases = Case.objects.filter(pk=case.pk)
+    with transaction.atomic():
+        cases.update(as_billed_before=None)
+        rows = unbilled.pending(case.distributor_id, today, cases).rows
+        transaction.set_rollback(True)
+    return rows
+
+
+def effect_of(mpan: str, actor: Actor, key: str) -> dict[Case, tuple[list[Step], list[Step]]]:
+    cases = Case.objects.filter(point__site__points=mpan).order_by("pk")
+    with transaction.atomic():
+        before = TimelineStep.steps_of(cases)
+        inspect.unwrap(taking_back.take_back)(mpan, actor, key, "To see its effect")
+        after = TimelineStep.steps_of(cases)
+        found = {case: (before[case.mpan], after[case.mpan]) for case in cases}
+        transaction.set_rollback(True)
+    return found

@@ -33,6 +33,8 @@ class AuditEntry(models.Model):
         SIGN_IN = "sign_in", "Sign-in"
         EXPORT = "export"
         ERASURE = "erasure"
+        REFERRAL = "referral"
+        BILLING = "billing"
 
     at = models.DateTimeField()
     by = models.CharField(max_length=200)

@@ -59,6 +59,7 @@ class MeteringPoint(models.Model):
     #: Digests of the last contact that each gave, so that repeating it does not undo a newer one.
     register_contact = models.CharField(max_length=16, blank=True)
     supplier_contact = models.CharField(max_length=16, blank=True)
+    sent_cells = WordsField(help_text="A digest of what each sender last gave for each cell.")
     #: Digests of the details that this occupancy has replaced, and of those that were an earlier one's or were erased.
     replaced_details = WordsField()
     barred_details = WordsField()

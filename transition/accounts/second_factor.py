@@ -23,7 +23,8 @@ def is_owed_by(user: User) -> bool:
 
 def require(distributor_id: str, required: bool, actor: Actor) -> None:
     actor.require(Role.ADMINISTRATOR, distributor_id)
-    Policy.objects.filter(pk=distributor_id).update(require_totp=required)
+    if not Policy.objects.filter(pk=distributor_id).exclude(require_totp=required).update(require_totp=required):
+        return
     AuditEntry.record(
         actor,
         AuditEntry.Kind.SETTINGS,

@@ -11,7 +11,7 @@ from customers.models import Role
 from notifications import outbox, pacing
 from notifications.models import Message, Status
 from transition.alerts.feeds import feeds_of, refusals
-from transition.models import Policy, Referral, Wording
+from transition.models import ExceptionRecord, Policy, Referral, Wording
 from transition.models.charging import Batch
 
 
@@ -34,11 +34,10 @@ def housekeeping(policy: Policy, today: date) -> list[Alert]:
         "/billing/",
         overdue=True,
     )
-    return [
-        alert
-        for alert in (*_letters(policy), *_feeds(policy, today), suppliers, billing, *_settings(policy, today))
-        if alert.count
-    ]
+    waiting = ExceptionRecord.seen_by([policy.pk]).filter(status=ExceptionRecord.Status.WAITING).count()
+    exceptions = Alert("Exception is waiting for approval", waiting, "/exceptions/", role=Role.SUPERVISOR)
+    alerts = (*_letters(policy), *_feeds(policy, today), suppliers, exceptions, billing, *_settings(policy, today))
+    return [alert for alert in alerts if alert.count]
 
 
 def _letters(policy: Policy) -> Iterator[Alert]:

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from django.db import transaction
@@ -12,22 +13,25 @@ from customers.common.bulk import batches
 from customers.common.errors import Refusal
 from customers.models import User
 from transition.alerts.debts import ANY_DEBT
+from transition.jobs import shown
 from transition.jobs.progress import Keep, Report
-from transition.models import Case, Job
+from transition.models import Case, ExceptionRecord, Job
 from transition.rules.states import State
 from transition.workflow.administration import casework
 from transition.workflow.assessments.in_bulk import Tally, confirm_if_clean
+from transition.workflow.effects import changes
+from transition.workflow.effects.effect import CaseEffect, Effect
 from transition.workflow.intake.suppliers import chasing
 from transition.workflow.locking import BATCH, open_sites
 from transition.workflow.operation import Operation
 from transition.workflow.site_cases import SiteCases
 
-_NAMED = 200
 #: For each kind of work, why a case is left out. The first that fits applies.
 _LEFT_OUT: dict[str, dict[str, Q]] = {
     Job.Kind.ASSIGN: {},
     Job.Kind.CONFIRM: {
         "Not due for assessment": ~Q(state=State.ASSESSMENT_DUE),
+        "An exception is waiting for approval": Q(pk__in=ExceptionRecord.waiting_mpans()),
         "Has review reasons, so needs a person": ~Q(review_reasons=""),
     },
     Job.Kind.CHASE: {"Its supplier owes nothing on it": ~ANY_DEBT},
@@ -57,37 +61,70 @@ def confirmed_with(cases: QuerySet[Case]) -> int:
 
 
 def work(job: Job, report: Report, keep: Keep = lambda _: None) -> dict[str, Any]:
-    """`options` holds the MPANs that were previewed, so that the work cannot grow while it waits.
+    """`options` holds the MPANs that were chosen, so that the work cannot grow while it waits.
 
-    A run that takes over from another begins after the last site that was saved.
+    It goes a batch at a time. A run that takes over from another begins after the last site that was saved.
     """
-    actor, mpans, chosen = Actor.person(job.user), set(job.options["mpans"]), defaultdict(list)
-    owing = set()
-    for batch in batches(mpans, 900):
-        held = Case.objects.filter(pk__in=batch).values_list("pk", "point__site", "point__supplier", "distributor")
-        for mpan, site_id, supplier, distributor in held:
-            chosen[site_id].append(mpan)
-            owing.add((supplier or "", distributor))
-    so_far: dict[str, Any] = job.saved or {"last_site": 0, "done": 0, "left_count": 0, "left": []}
-    if job.kind == Job.Kind.CHASE and not job.saved:
-        with transaction.atomic():
-            for supplier, distributor in owing:
-                chasing.chase(supplier, distributor, actor)
-            keep(so_far)
-    step, operation, sites = (
-        _step(job, mpans),
-        Operation(actor),
-        sorted(pk for pk in chosen if pk > so_far["last_site"]),
-    )
-
+    run = _Run(job, keep)
+    if job.for_real and job.kind == Job.Kind.CHASE and not job.saved:
+        run.chase()
+    sites = sorted(pk for pk in run.chosen if pk > run.so_far["last_site"])
     for n, ids in enumerate(batches(sites, BATCH)):
         report("Working through the cases", n * BATCH / len(sites))
-        with transaction.atomic():
-            with open_sites(ids, operation, refresh=False) as locked_sites:
-                tally = Tally.of(map(step, locked_sites))
-            so_far.update(_with(so_far, tally, {mpan for pk in ids for mpan in chosen[pk]}), last_site=ids[-1])
-            keep(so_far)
-    return {name: so_far[name] for name in ("done", "left_count", "left")} | {"left_out": job.options["left_out"]}
+        (run.save if job.for_real else run.rehearse)(ids)
+    result = {name: run.so_far[name] for name in ("done", "left_count", "left")} | {"left_out": job.options["left_out"]}
+    return result | (shown.leave_out(job, run.left_out) if job.for_real else shown.store(job, run.effects))
+
+
+class _Run:
+    def __init__(self, job: Job, keep: Keep) -> None:
+        self._actor, self._keep, self._shown = Actor.person(job.user), keep, shown.digests_shown(job)
+        self._step, self._operation = _step(job, set(job.options["mpans"])), Operation(self._actor)
+        self._owing: set[tuple[str, str]] = set()
+        self.chosen: dict[int, list[str]] = defaultdict(list)
+        for batch in batches(job.options["mpans"], 900):
+            held = Case.objects.filter(pk__in=batch).values_list("pk", "point__site", "point__supplier", "distributor")
+            for mpan, site_id, supplier, distributor in held:
+                self.chosen[site_id].append(mpan)
+                self._owing.add((supplier or "", distributor))
+        self.so_far: dict[str, Any] = job.saved or {"last_site": 0, "done": 0, "left_count": 0, "left": []}
+        self.effects: list[CaseEffect] = []
+        self.left_out: set[str] = set()
+
+    @transaction.atomic
+    def chase(self) -> None:
+        for supplier, distributor in self._owing:
+            chasing.chase(supplier, distributor, self._actor)
+        self._keep(self.so_far)
+
+    def rehearse(self, ids: list[int]) -> None:
+        effect = changes.preview(partial(self._change, ids, set()), self._actor)
+        self.effects += effect.cases
+        self._count(ids, effect.result)
+
+    def save(self, ids: list[int]) -> None:
+        def run_once(left_out: set[str], check: Callable[[Effect], None]) -> None:
+            def may_keep(effect: Effect) -> bool:
+                check(effect)
+                effect.result.left |= dict.fromkeys(left_out, shown.HAS_CHANGED)
+                self._count(ids, effect.result)
+                self._keep(self.so_far)
+                return True
+
+            changes.attempt(partial(self._change, ids, left_out), self._actor, may_keep)
+
+        mpans = Case.objects.filter(point__site__in=ids).values_list("pk", flat=True)
+        digests = self._shown and {mpan: self._shown[mpan] for mpan in mpans if mpan in self._shown}
+        self.left_out |= shown.as_shown(digests, run_once, may_leave_all=True)
+
+    def _change(self, ids: list[int], left_out: set[str]) -> Tally:
+        with open_sites(ids, self._operation, refresh=False) as locked_sites:
+            taken = (each for each in locked_sites if left_out.isdisjoint(case.mpan for case in each.cases))
+            return Tally.of(map(self._step, taken))
+
+    def _count(self, ids: list[int], tally: Tally) -> None:
+        mpans = {mpan for pk in ids for mpan in self.chosen[pk]}
+        self.so_far.update(_with(self.so_far, tally, mpans), last_site=ids[-1])
 
 
 def _with(so_far: dict[str, Any], tally: Tally, mpans: set[str]) -> dict[str, Any]:
@@ -95,7 +132,7 @@ def _with(so_far: dict[str, Any], tally: Tally, mpans: set[str]) -> dict[str, An
     return {
         "done": so_far["done"] + len(tally.done),
         "left_count": so_far["left_count"] + len(left),
-        "left": sorted([*map(tuple, so_far["left"]), *left.items()])[:_NAMED],
+        "left": sorted([*map(tuple, so_far["left"]), *left.items()])[: shown.NAMED],
     }
 
 

@@ -1,10 +1,11 @@
 """An uploaded file of readings: a rehearsal shows each point's dates and peak, so that a misread is seen first."""
 
-from dataclasses import fields
+from collections import Counter
+from dataclasses import fields, replace
 from typing import Any
 
 from customers.common.words import day, moment, number
-from customers.files.problems import SHOWN
+from customers.files.problems import SHOWN, Findings
 from customers.files.source import Source
 from customers.imports import Import
 from customers.readings.options import Options
@@ -19,6 +20,11 @@ def take(source: Source, given: dict[str, Any], run: Import) -> dict[str, Any]:
         import_readings([source], options, run)
         return {}
     points = sorted(preview_readings([source], options, run), key=lambda point: -(point.peak_kva or 0))
+    if points:
+        # The import itself gives the effect on the cases. What it finds in the file has been found above.
+        import_readings(
+            [source], options, replace(run, findings=Findings(progress=run.findings.progress), counts=Counter())
+        )
     return {"points": [_cells(point) for point in points[:SHOWN]], "point_count": len(points)}
 
 

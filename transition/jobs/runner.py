@@ -6,13 +6,14 @@ from functools import partial
 from typing import Any
 
 from django.core.files import File
+from django.db.models import F, Q
 from django.utils import timezone
 
 from customers.common.errors import Refusal
 from customers.common.retrying import is_lost_database, through_outage
 from customers.models import User
 from transition.jobs import lease
-from transition.jobs.progress import SILENCE, reporting
+from transition.jobs.progress import SILENCE, Report, reporting
 from transition.models import Job
 
 log = logging.getLogger(__name__)
@@ -21,10 +22,18 @@ log = logging.getLogger(__name__)
 KEPT_FOR = timedelta(7)
 
 
-def create(kind: str, user: User, options: dict[str, Any], file: "File[bytes] | None" = None) -> Job:
-    """An upload is rehearsed first. Bulk work has had its preview already."""
-    now = timezone.now()
-    job = Job(kind=kind, user=user, created_at=now, due_at=now, options=options, for_real=file is None)
+def create(
+    kind: str,
+    user: User,
+    options: dict[str, Any],
+    file: "File[bytes] | None" = None,
+    *,
+    preview: bool = False,
+    status: Job.Status = Job.Status.WAITING,
+) -> Job:
+    """An upload is always rehearsed first, and other work is if `preview` says so."""
+    now, for_real = timezone.now(), not (file or preview)
+    job = Job(kind=kind, user=user, created_at=now, due_at=now, options=options, for_real=for_real, status=status)
     if file:
         job.name = (file.name or "upload")[-255:]
         job.file.save(f"uploads/{job.pk}", file, save=False)
@@ -33,12 +42,12 @@ def create(kind: str, user: User, options: dict[str, Any], file: "File[bytes] | 
 
 
 def again(job: Job, options: dict[str, Any], for_real: bool) -> None:
-    """Save an upload that has been rehearsed, or rehearse it with other options."""
+    """Save a job that has been rehearsed, or rehearse it with other options."""
     ready = [Job.Status.REHEARSED] if for_real else [Job.Status.REHEARSED, Job.Status.REFUSED]
-    waiting = Job.objects.filter(pk=job.pk, status__in=ready).exclude(file="")
-    afresh = {"attempts": 0, "due_at": timezone.now(), "saved": {}}
+    waiting = Job.objects.filter(Q(name="") | ~Q(file=""), pk=job.pk, status__in=ready)
+    afresh = {"attempts": 0, "due_at": timezone.now(), "saved": {}, "version": F("version") + 1}
     if not waiting.update(status=Job.Status.WAITING, options=job.options | options, for_real=for_real, **afresh):
-        raise Refusal("That upload has already been dealt with.")
+        raise Refusal(f"That {'upload' if job.name else 'change'} has already been dealt with.")
 
 
 def discard(job: Job) -> None:
@@ -56,15 +65,11 @@ def run_waiting() -> int:
 
 def run(job: Job) -> bool:
     """False if another worker has it."""
-    # The readers are slow to load, and most sweeps find no job.
-    from transition.jobs import bulk, uploads
-
     if (taken := lease.take(job)) is None:
         return False
     with lease.renewing(taken), reporting(taken) as report:
         try:
-            work = uploads.work if taken.kind in uploads.IMPORTERS else bulk.work
-            result = work(taken, report, partial(lease.keep, taken))
+            result = _work(taken, report)
         except lease.Lost:
             return False
         except Refusal as refusal:
@@ -80,11 +85,29 @@ def run(job: Job) -> bool:
     return True
 
 
+def _work(job: Job, report: Report) -> dict[str, Any]:
+    # The readers are slow to load, and most sweeps find no job.
+    from transition.jobs import bulk, changes, shown, uploads
+
+    work = uploads.work if job.kind in uploads.IMPORTERS else changes.work if job.kind == Job.Kind.CHANGE else bulk.work
+    try:
+        return work(job, report, partial(lease.keep, job))
+    except shown.ShowAgain:
+        job.for_real = False
+        return work(job, report) | {"has_changed": True}
+
+
 def _finish(job: Job, result: dict[str, Any]) -> None:
     finished = Job.Status.DONE if job.for_real else Job.Status.REHEARSED
     status = Job.Status.REFUSED if "refusal" in result else finished
     is_spent = status == Job.Status.DONE and (job.kind == Job.Kind.READINGS or not result.get("bad_rows"))
-    fields = {"status": status, "result": result, "saved": {}, **({"file": ""} if is_spent else {})}
+    fields = {
+        "status": status,
+        "for_real": job.for_real,
+        "result": result,
+        "saved": {},
+        **({"file": ""} if is_spent else {}),
+    }
     through_outage(lambda: lease.this_run(job).update(**fields), SILENCE)
     # Only now, as another run would need the file.
     if is_spent and Job.objects.filter(pk=job.pk, file="").exists():

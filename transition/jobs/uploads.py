@@ -13,9 +13,11 @@ from customers.imports import Import
 from customers.market import import_suppliers
 from customers.models import Role
 from transition.charges.schedules.importing import import_tariffs
-from transition.jobs import readings
+from transition.jobs import readings, shown
 from transition.jobs.progress import Keep, Report
 from transition.models import Job
+from transition.workflow.effects.effect import Effect
+from transition.workflow.effects.recording import recording
 from transition.workflow.intake.messages.importing import import_messages
 from transition.workflow.intake.register.importing import import_register
 from transition.workflow.intake.suppliers.submissions import import_contacts
@@ -25,10 +27,7 @@ Importer = Callable[[Source, dict[str, Any], Import], dict[str, Any] | None]
 
 def _contacts(source: Source, options: dict[str, Any], run: Import) -> dict[str, Any]:
     receipt = import_contacts(source, run)
-    return {
-        "receipt": None if run.dry_run else receipt.pk,
-        "changes": receipt.lines[:SHOWN] if run.counts["points changed"] else [],
-    }
+    return {"receipt": None if run.dry_run else receipt.pk}
 
 
 IMPORTERS: dict[str, Importer] = {
@@ -48,17 +47,38 @@ def work(job: Job, report: Report, keep: Keep = lambda _: None) -> dict[str, Any
     actor = Actor.person(job.user)
     if not (actor.reach if job.kind == Job.Kind.CONTACTS else job.user.distributor_ids(Role.OFFICER)):
         raise NotAllowed("You no longer have the access that this upload needs.")
-    findings, rehearsal = Findings(progress=report), not job.for_real
-    run = Import(actor, rehearsal, rehearsal or job.options.get("skip_bad_rows", False), findings, is_preview=rehearsal)
-    if job.for_real:
-        run.before_saving = lambda _: keep(_outcome(run))
+    result: dict[str, Any] = {}
+
+    def run_once(left_out: set[str], check: Callable[[Effect], None]) -> None:
+        nonlocal result
+        result = _run(job, actor, report, keep, left_out, check)
+
+    left_out = shown.as_shown(shown.digests_shown(job) if job.for_real else None, run_once)
+    return result | shown.leave_out(job, left_out) if job.for_real and "refusal" not in result else result
+
+
+def _run(
+    job: Job, actor: Actor, report: Report, keep: Keep, left_out: set[str], check: Callable[[Effect], None]
+) -> dict[str, Any]:
+    findings, rehearsal, effect = Findings(progress=report), not job.for_real, Effect()
+    skip_bad_rows = rehearsal or job.options.get("skip_bad_rows", False)
+
+    def before_saving(_: Import) -> None:
+        nonlocal effect
+        effect = recorder.effect()
+        if job.for_real:
+            check(effect)
+            keep(_outcome(run))
+
+    run = Import(actor, rehearsal, skip_bad_rows, findings, is_preview=rehearsal)
+    run.before_saving, run.left_out = before_saving, left_out
     try:
-        with local_copy(job.file, job.name) as source:
+        with recording(actor, report) as recorder, local_copy(job.file, job.name) as source:
             more = IMPORTERS[job.kind](source, job.options, run) or {}
     except Refusal as refusal:
         offered = refusal.columns if isinstance(refusal, BadFile) else []
         return {"refusal": str(refusal), "columns": offered or _columns(findings), "remembered": _remembered(findings)}
-    return more | _outcome(run)
+    return more | _outcome(run) | (shown.store(job, effect.cases) if rehearsal else {})
 
 
 def _outcome(run: Import) -> dict[str, Any]:
@@ -72,6 +92,8 @@ def _outcome(run: Import) -> dict[str, Any]:
         # JSON objects lose their order in PostgreSQL.
         "tables": [{**asdict(table), "columns": list(table.columns.items())} for table in findings.tables[:SHOWN]],
         "counts": [(name, n) for name, n in run.counts.items() if n and name != "bad rows skipped"],
+        "left": [(mpan, shown.HAS_CHANGED) for mpan in sorted(run.left_out)[: shown.NAMED]],
+        "left_count": len(run.left_out),
         "bad_rows": findings.bad_rows,
         "problems": [astuple(problem) for problem in sorted(findings.problems, key=lambda p: (p.file, p.row))],
         "notes": [note for note in findings.notes if not any(map(note.endswith, said))][:SHOWN],

@@ -17,7 +17,11 @@ def save_wording(distributor_id: str, part: str, text: Text, actor: Actor) -> No
         raise Refusal("\n".join(faults))
     with transaction.atomic():
         Distributor.objects.select_for_update(no_key=True).get(pk=distributor_id)
-        if current_text(distributor_id, part).version != text.version:
+        current = current_text(distributor_id, part)
+        # Saving Part4's own wording as it is approves it.
+        if current.version and (current.subject, current.body) == (text.subject, text.body):
+            return
+        if current.version != text.version:
             raise Refusal("A colleague has saved a newer version, which is listed below. Save again to replace it.")
         saved = Wording.objects.create(
             distributor_id=distributor_id,

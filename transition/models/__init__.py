@@ -1,10 +1,11 @@
 from transition.models import charging
 from transition.models.assessments import Assessment
 from transition.models.events import Event
+from transition.models.exceptions import ExceptionRecord
 from transition.models.feeds import Delivery, HeldMessage, TakenMessage
 from transition.models.flags import Flag
 from transition.models.heartbeat import Heartbeat
-from transition.models.jobs import Job
+from transition.models.jobs import EffectLine, Job
 from transition.models.letters import Letter, Reply
 from transition.models.links import CalendarFeed, ReplyLink
 from transition.models.machine import Case
@@ -20,7 +21,9 @@ __all__ = [
     "CalendarFeed",
     "Case",
     "Delivery",
+    "EffectLine",
     "Event",
+    "ExceptionRecord",
     "Flag",
     "Heartbeat",
     "HeldMessage",

@@ -34,6 +34,9 @@ class CaseFacts(models.Model):
     has_contact = models.BooleanField(default=False)
     supplier_notice_on = models.DateField(null=True, blank=True)
     supplier_notice_items = models.CharField(max_length=5, blank=True)
+    notice_downloaded_by = models.CharField(
+        max_length=4, blank=True, help_text="The supplier that has its notice's PDF."
+    )
     breaches = WordsField()
     #: The supplier on the day of the migration, whose breaches they are.
     answerable = models.CharField(max_length=60, blank=True)

@@ -30,6 +30,8 @@ class Flag(models.Model):
     #: Withdrawing or reopening a case does not deal with these.
     OF_THE_FEED = (Kind.FOUND_IN_FEED, Kind.WRONG_TARIFF, Kind.ENERGY_WHILE_DE_ENERGISED)
     #: While one of these is open, silence settles nothing.
+    #: How the cause ends when the peak that a case's letters quote has since been set aside or revised down.
+    PEAK_FELL = "peak_fell"
     DOUBTS = (Kind.REVISED_READINGS, Kind.WHOSE_ANSWER, Kind.DAMAGED_READINGS, Kind.RULES_CHANGED)
 
     case = models.ForeignKey("Case", models.PROTECT, related_name="flags")

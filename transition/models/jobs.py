@@ -6,7 +6,7 @@ from customers.models import User
 
 
 class Job(models.Model):
-    """An upload or a piece of bulk work, done in the background. It is rehearsed before it is saved."""
+    """An upload, bulk work or a change that must be shown first. It is rehearsed before it is saved."""
 
     class Kind(models.TextChoices):
         REGISTER = "register"
@@ -18,6 +18,7 @@ class Job(models.Model):
         ASSIGN = "assign", "Assign cases"
         CONFIRM = "confirm", "Confirm clean cases"
         CHASE = "chase", "Chase suppliers"
+        CHANGE = "change"
 
     class Status(models.TextChoices):
         WAITING = "waiting"
@@ -36,6 +37,7 @@ class Job(models.Model):
     options = models.JSONField(default=dict)
     for_real = models.BooleanField(default=False, help_text="False while it is being rehearsed.")
     status = models.CharField(max_length=10, choices=Status, default=Status.WAITING, db_index=True)
+    version = models.PositiveSmallIntegerField(default=0, help_text="It rises each time that the job is run again.")
     attempts = models.PositiveSmallIntegerField(default=0)
     started_at = models.DateTimeField(null=True, blank=True)
     due_at = models.DateTimeField(
@@ -51,7 +53,7 @@ class Job(models.Model):
         ordering = ["-created_at"]
 
     def __str__(self) -> str:
-        return self.name or self.get_kind_display()
+        return self.name or self.options.get("call", {}).get("title") or self.get_kind_display()
 
     def get_absolute_url(self) -> str:
         return f"/jobs/{self.pk}/"
@@ -59,3 +61,18 @@ class Job(models.Model):
     @property
     def is_busy(self) -> bool:
         return self.status in (self.Status.WAITING, self.Status.RUNNING)
+
+
+class EffectLine(models.Model):
+    """What a job would do, or has done, to one case."""
+
+    job = models.ForeignKey(Job, models.CASCADE, related_name="lines")
+    mpan = models.CharField(max_length=13)
+    digest = models.CharField(max_length=16, help_text="Of the whole effect, of which a supplier is shown only part.")
+    effect = models.TextField(blank=True, help_text="A `CaseEffect` as JSON. Blank if its owner may not see it.")
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.mpan

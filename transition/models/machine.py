@@ -122,6 +122,11 @@ class Case(ConcurrentTransitionMixin, CaseFacts):
     def notify(self) -> None:
         """The supplier's notice, with all of items A to E, has been sent (Clause 19.15)."""
 
+    @move((S.INITIATED, S.CUSTOMER_NOTIFIED), RETURN_VALUE(S.IDENTIFIED, S.INITIATED), "go back a step")
+    def step_back(self) -> S:
+        """A planned date or a notice that was recorded wrongly has been removed (choice)."""
+        return self.state_before_migration
+
     @move(UNMIGRATED, S.PROTECTED, "migrate")
     def migrate(self, on: date, dates: Dates) -> None:
         """The aggregated tariff applies (para 181)."""

@@ -55,6 +55,7 @@ class Policy(models.Model):
     retention_months = models.PositiveSmallIntegerField(
         "months to keep contact details", null=True, blank=True, validators=_between(3, 600)
     )
+    second_approval = models.BooleanField("a second person approves exceptions", default=False)
     require_totp = models.BooleanField(default=False, editable=False)
     logo = models.TextField(blank=True, editable=False, help_text="A picture wrapped in SVG.")
 

@@ -24,6 +24,9 @@ class Submission(models.Model):
     def __str__(self) -> str:
         return f"Receipt {self.pk}"
 
+    def get_absolute_url(self) -> str:
+        return f"/supplier/submissions/{self.pk}/"
+
 
 class Referral(models.Model):
     """A point that a supplier has put forward, or a migration that it has reported, for staff to accept."""

@@ -52,6 +52,7 @@ MIDDLEWARE = [
     "transition.web.middleware.refuse_nul",
     "transition.web.middleware.require_second_factor",
     "transition.web.middleware.record_exports",
+    "transition.web.middleware.count_writes",
 ]
 ROOT_URLCONF = "transition.project.urls"
 WSGI_APPLICATION = "transition.project.wsgi.application"

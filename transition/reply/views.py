@@ -1,7 +1,6 @@
 from datetime import date
 from typing import Any
 
-from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
@@ -22,7 +21,7 @@ from transition.reports.findings import SiteView, site_view
 from transition.reports.profile import READING_HEADINGS
 from transition.rules.periods import occupied_from
 from transition.rules.states import DECIDED, State
-from transition.web import downloads
+from transition.web import downloads, saving
 from transition.web.forms import refusals_on
 from transition.workflow.settlements import replies_by_link
 from transition.workflow.settlements.agreeing import OPEN_TO_REPLY
@@ -49,7 +48,7 @@ def reply(request: HttpRequest, link: ReplyLink) -> HttpResponse:
             replies_by_link.reply(link, form.answer(), form.cleaned_data["seen"])
             if form.answer().kind == Reply.Kind.MOVED_OUT:
                 return redirect("reply_moved_out")
-            messages.success(request, "Thank you. We have your reply.")
+            saving.report(request, "Thank you. We have your reply.")
             return redirect("reply", link.code)
         form.data["seen"] = str(case.mic_kva or "")
     distributor = case.distributor

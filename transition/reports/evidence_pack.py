@@ -12,28 +12,30 @@ from customers.readings.integrity import described
 from customers.readings.sources import MOST_NAMED, summarise_sources
 from customers.readings.store import damaged_months
 from notifications import pdf
-from transition.models import Assessment, Case
+from notifications.models import Status
+from transition.models import Assessment, Case, Letter
 from transition.reports.charts import daily_chart
 from transition.reports.findings import finding, site_view
 from transition.reports.profile import Profile
 from transition.reports.record import case_record
 from transition.reports.standing import standing
-from transition.reports.timeline import letters_of, timeline
+from transition.reports.timeline import fate, letters_of, timeline
 from transition.rules.clock import Clock
 from transition.rules.review import ReviewReason
+from transition.rules.states import State
 
 Section = dict[str, Any]
 
 
 def evidence_pack(case: Case, by: str, today: date) -> bytes:
     on_site, figures, profile = site_view(case, today)
-    sent = [letter.message.rendition for letter in letters_of(case) if letter.message.sent_at]
-    sections = [_site(case, today), *_rules(case), *_data(case, profile), *map(_decision, _assessments(case))]
+    letters = letters_of(case)
+    sections = [_site(case, today), *_rules(case), *_data(case, profile), *_decisions(case)]
     for mpan, months in damaged_months([each.mpan for each in on_site]).items():
         sections.append({"title": "Damaged readings", "text": described(mpan, months)})
     if not case.assessment and (found := finding(case, figures)):
         sections.append({"title": "Recommendation, not yet confirmed", "text": found.why})
-    sections += _record(case, today)
+    sections += [*_exceptions(case), *_fates(letters), *_record(case, today)]
     history = [
         [moment(e.at), e.by, " ".join([e.link[0] + ":" if e.link else "", e.text]).strip()]
         for e in timeline(case)[::-1]
@@ -52,7 +54,7 @@ def evidence_pack(case: Case, by: str, today: date) -> bytes:
         "author": case.distributor.name,
         "made": f"Made on {day(today)} by {by}, for {case.distributor}.",
         "sections": sections,
-        "letters": [_without_link(letter.document) for letter in sent if letter and letter.document],
+        "letters": list(_copies(letters)),
     }
     return pdf.render("evidence.typ", data)
 
@@ -142,6 +144,49 @@ def _data(case: Case, profile: Profile | None) -> Iterator[Section]:
 
 def _assessments(case: Case) -> list[Assessment]:
     return list(Assessment.objects.filter(site=case.point.site_id, mpans__contains=case.mpan).order_by("at"))
+
+
+def _decisions(case: Case) -> list[Section]:
+    """Each assessment, and each settling of a MIC with the figures that it rested on, oldest first."""
+    assessments = _assessments(case)
+    found = [(made.at, _decision(made)) for made in assessments]
+    for event in case.events.filter(to_state=State.MIC_SETTLED).exclude(from_state=State.MIC_SETTLED):
+        facts = {"Taken by": event.by, "What was settled": event.text}
+        if made := next((each for each in reversed(assessments) if each.at <= event.at), None):
+            facts["Follows"] = f"The decision of {moment(made.at)}"
+            facts["MIC proposed"] = f"{number(made.mic_kva)} kVA" if made.mic_kva else "None"
+            facts["Peak then"] = f"{made.peak_kva} kVA" if made.peak_at else "No readings"
+        title = "Agreement" if event.action == "agree" else "Determination"
+        found.append((event.at, {"title": f"{title} of {moment(event.at)}", "facts": list(facts.items())}))
+    return [section for _, section in sorted(found, key=lambda each: each[0])]
+
+
+def _exceptions(case: Case) -> Iterator[Section]:
+    rows = [
+        [
+            moment(each.at),
+            each.by,
+            f"{each.title}. {each.reason}",
+            f"{each.get_status_display()}{each.decided_by and ' by '}{each.decided_by}",
+        ]
+        for each in case.exceptions.order_by("pk")
+    ]
+    if rows:
+        yield {"title": "Exceptions", "headings": ["When", "Who", "What and why", "Approval"], "rows": rows}
+
+
+def _fates(letters: list[Letter]) -> Iterator[Section]:
+    if rows := [[str(letter), moment(letter.message.created_at), fate(letter.message)] for letter in letters]:
+        yield {"title": "Letters", "headings": ["Letter", "Queued", "What became of it"], "rows": rows}
+
+
+def _copies(letters: list[Letter]) -> Iterator[dict[str, Any]]:
+    """Of those that were sent. One that came back says so above its words."""
+    for message in (letter.message for letter in letters):
+        if message.sent_at and message.rendition and message.rendition.document:
+            copy = _without_link(message.rendition.document)
+            note = {"kind": "paragraph", "text": f"[This letter did not arrive. {fate(message)}]"}
+            yield copy if message.status == Status.SENT else {**copy, "blocks": [note, *copy["blocks"]]}
 
 
 def _files(sources: list[dict[str, str]]) -> str:

@@ -1,10 +1,18 @@
 """One timeline of a case's events, letters, replies and notes."""
 
+from collections.abc import Iterator
 from datetime import datetime
 from typing import NamedTuple
 
-from customers.common.words import number
+from customers.common.words import UK, day, number
+from notifications.models import Channel, Message, Status
 from transition.models import Case, Letter
+
+_UNSENT: dict[str, str] = {
+    Status.CANCELLED: "It was cancelled, and is not known to have left.",
+    Status.FAILED: "It could not be delivered.",
+    Status.UNKNOWN: "It is not known whether it left.",
+}
 
 
 class Entry(NamedTuple):
@@ -23,19 +31,30 @@ def timeline(case: Case) -> list[Entry]:
         figure = f" of {number(reply.mic_kva)} kVA" if reply.mic_kva else ""
         entries.append(Entry(reply.at, reply.name or "The customer", f"{reply}{figure}. {reply.words}".strip()))
     for letter in letters_of(case):
-        message = letter.message
-        entries.append(
-            Entry(
-                message.created_at,
-                "Letter",
-                f"{message.get_status_display()}.",
-                link=(str(letter), f"/letters/{letter.pk}/"),
-            )
-        )
+        page = (str(letter), f"/letters/{letter.pk}/")
+        entries += [Entry(at, "Letter", text, link=page) for at, text in _days_of(letter.message)]
     for note in case.notes.all():
         link = (note.file_name, f"/cases/{case.mpan}/attachments/{note.pk}/") if note.file else None
         entries.append(Entry(note.at, f"Note by {note.by}", note.text, link=link))
     return sorted(entries, key=lambda entry: entry.at)[::-1]
+
+
+def _days_of(message: Message) -> Iterator[tuple[datetime, str]]:
+    """That it came back is in the case's events, on the day that Part4 learnt of it."""
+    if message.sent_at is None:
+        yield message.created_at, f"Queued. {fate(message)}"
+    else:
+        yield message.created_at, "Queued."
+        yield max(message.sent_at, message.created_at), fate(message)
+
+
+def fate(message: Message) -> str:
+    """What has become of a letter."""
+    if message.sent_at is None:
+        return _UNSENT.get(message.status, "It is held." if message.held else "It has not been sent yet.")
+    how = "Emailed" if message.channel == Channel.EMAIL else "Posted"
+    sent = f"{how} on {day(message.sent_at.astimezone(UK).date())}."
+    return sent if message.status == Status.SENT else f"{sent} It came back undelivered."
 
 
 def letters_of(case: Case) -> list[Letter]:

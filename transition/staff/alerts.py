@@ -1,7 +1,6 @@
 """The alerts page, and the calendar feed."""
 
 from django.conf import settings
-from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -14,6 +13,7 @@ from transition.alerts.board import Board
 from transition.alerts.calendar import calendar_for
 from transition.models import CalendarFeed
 from transition.staff.access import StaffRequest, policies, staff
+from transition.web import saving
 
 
 @staff()
@@ -29,7 +29,7 @@ def calendar(request: StaffRequest) -> HttpResponse:
     feeds, address = CalendarFeed.objects.filter(user=request.user), ""
     if request.POST.get("do") == "revoke":
         feeds.delete()
-        messages.success(request, "The calendar's address no longer works.")
+        saving.report(request, "The calendar's address no longer works.")
         return redirect("calendar")
     if request.POST.get("do") == "make":
         secret, digest = new_secret()

@@ -1,4 +1,4 @@
-"""Previewing and starting work on the ticked cases, or on every case that matches a filter."""
+"""Choosing work for the ticked cases, or on every case that matches a filter."""
 
 from typing import Any
 
@@ -35,11 +35,13 @@ def bulk(request: StaffRequest, kind: str) -> HttpResponse:
     lifted = cases.filter(band_edges.LIFTED) if kind == Job.Kind.CONFIRM else cases.none()
     form = OwnerForm(request.POST or None, request.distributors) if kind == Job.Kind.ASSIGN else None
     edge_form = band_edges.EdgeForm(request.POST if "edge" in request.POST else None)
-    changed = request.method == "POST" and request.POST.get("count") != str(count)
-    if request.method == "POST" and not (changed or edge_form.errors) and (form is None or form.is_valid()):
+    is_paging = "page" in request.POST
+    if request.method == "POST" and not (is_paging or edge_form.errors) and (form is None or form.is_valid()):
         owner = form.cleaned_data["owner"] if form else None
         options = _options(cases, left_out, lifted, request.POST.get("edge", ""))
-        return job_pages.start(kind, request.user, {**options, "owner": owner.pk if owner else None})
+        return job_pages.start(
+            kind, request.user, {**options, "owner": owner.pk if owner else None, "back": request.get_full_path()}
+        )
     context = {
         "title": Job.Kind(kind).label,
         "explanation": _EXPLANATIONS[Job.Kind(kind)],
@@ -48,11 +50,10 @@ def bulk(request: StaffRequest, kind: str) -> HttpResponse:
         "with_mic": cases.filter(mic_kva__isnull=False).count() if kind == Job.Kind.CONFIRM else None,
         "sharing": confirmed_with(cases) if kind == Job.Kind.CONFIRM else 0,
         "left_out": left_out,
-        "changed": changed,
         "form": form,
         "edge_form": edge_form,
         "ticked": len(chosen.ticked),
-        **band_edges.listing(lifted, request.GET.get("page"), request.actor.today),
+        **band_edges.listing(lifted, request.POST.get("page") or request.GET.get("page"), request.actor.today),
         "up": f"/cases/?{query_of(request.GET)}",
     }
     return render(request, "staff/bulk.html", context)

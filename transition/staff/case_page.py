@@ -13,7 +13,7 @@ from customers.readings.store import damaged_months
 from transition.alerts.counting import can_hold_in
 from transition.alerts.watches import Watch, watches
 from transition.charges.pricing.estimates import estimate_for
-from transition.models import Case, Flag, SetAside
+from transition.models import Case, ExceptionRecord, Flag, SetAside
 from transition.reports.charts import daily_chart, day_chart
 from transition.reports.evidence_pack import evidence_pack
 from transition.reports.findings import finding, site_view
@@ -97,6 +97,7 @@ def evidence_context(request: StaffRequest, case: Case) -> dict[str, Any]:
         "standing": standing(case, today),
         "finding": found,
         "damage": _damage(on_site) if case.state in MIGRATED and figures is None else [],
+        "waiting": case.exceptions.filter(status=ExceptionRecord.Status.WAITING),
         "band_edge": _band_edge(case, today),
         "others": [other for other in on_site if other.pk != case.pk],
         "may_act": request.actor.holds(Role.OFFICER, case.distributor_id),

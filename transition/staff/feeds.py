@@ -22,7 +22,7 @@ from transition.charges.pricing.book import RateBook
 from transition.models import Case, Delivery, HeldMessage, Statement, TimelineStep
 from transition.rules.registered_ids import mismatches
 from transition.staff.access import StaffRequest, policies, staff, visible_cases
-from transition.web import downloads
+from transition.web import downloads, saving
 from transition.workflow.feeds import deliveries
 from transition.workflow.intake.messages.held_messages import HELD_FOR
 
@@ -71,7 +71,7 @@ def act_on_delivery(request: StaffRequest, pk: int) -> HttpResponse:
     action, done = _ACTIONS[request.POST["do"]]
     try:
         action(delivery, request.actor)
-        messages.success(request, done)
+        saving.report(request, done)
     except Refusal as refusal:
         messages.error(request, str(refusal))
     return redirect("feeds")

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from django import forms
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db.models import Q
@@ -17,7 +18,7 @@ from notifications.models import IN_FLIGHT, Message, PrintRun, Status
 from transition.letters.sending import emails_in_doubt, print_runs
 from transition.staff.access import StaffRequest, policies, policy_or_404, staff
 from transition.staff.letters import PostedForm
-from transition.web import downloads
+from transition.web import downloads, saving
 
 
 def _views() -> dict[str, tuple[str, Q]]:
@@ -61,15 +62,17 @@ def letter_list(request: StaffRequest) -> HttpResponse:
 @require_POST
 def resume_sending(request: StaffRequest) -> HttpResponse:
     pacing.end_pause(request.actor.now)
-    messages.success(request, "Part4 will try the mail server again within a few seconds.")
+    messages.info(request, "Part4 will try the mail server again within a few seconds.")
     return redirect("letters")
 
 
 @staff(Role.OFFICER)
 @require_POST
 def send_restored(request: StaffRequest) -> HttpResponse:
-    messages.success(
-        request, f"To be sent again: {count(emails_in_doubt.send_restored_again(request.actor), 'email')}."
+    saving.report(
+        request,
+        f"To be sent again: {count(emails_in_doubt.send_restored_again(request.actor), 'email')}.",
+        "no such email is left",
     )
     return redirect("letters")
 
@@ -90,15 +93,21 @@ def print_run(request: StaffRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(PrintRun, pk=pk, distributor__in=request.distributors)
     doing, to_post = request.POST.get("do"), print_runs.still_to_post(run)
     form = PostedForm(request.POST if doing == "posted" else None, initial={"posted_on": request.actor.today})
+    if doing == "posted" and to_post and not run.downloaded_at:
+        errors = {"required": "Nobody has downloaded this batch. Download and print it first, or tick this box."}
+        form.fields["printed"] = forms.BooleanField(
+            label="These letters were printed one by one", error_messages=errors
+        )
     try:
         if doing == "download" and to_post:
+            PrintRun.objects.filter(pk=pk).update(downloaded_at=request.actor.now)
             return downloads.pdf(pdf.letters([letter.document for letter in to_post], str(run)), f"print-batch-{pk}")
         if doing == "discard":
             print_runs.discard(run, request.actor)
             return redirect("letters")
         if form.is_valid():
             posted = print_runs.mark_posted(run, request.actor, form.cleaned_data["posted_on"])
-            messages.success(request, f"Marked as posted: {count(posted, 'letter')}.")
+            saving.report(request, f"Marked as posted: {count(posted, 'letter')}.")
             return redirect("letters")
     except Refusal as refusal:
         messages.error(request, str(refusal))

@@ -14,7 +14,7 @@ from notifications import outbox, pdf
 from notifications.models import Message
 from transition.letters.sending import another_try, emails_in_doubt, posting, restored, sent_or_returned
 from transition.staff.access import StaffRequest, staff
-from transition.web import downloads
+from transition.web import downloads, saving
 from transition.web.forms import DayField, long_text
 
 _WORDS = {
@@ -90,5 +90,5 @@ def _pdf(message: Message, stored_as: str) -> HttpResponse:
 
 
 def _done(request: StaffRequest, message: Message, text: str) -> HttpResponse:
-    messages.success(request, text)
+    saving.report(request, text)
     return redirect("case", message.letter.mpans[0]) if message.is_letter else redirect("letters")

@@ -1,5 +1,6 @@
 """Staff's view of suppliers: the league table, their users, and what they have put forward."""
 
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -16,7 +17,7 @@ from transition.models import Referral
 from transition.reports.league import COLUMNS, league
 from transition.staff.access import StaffRequest, policies, policy_or_404, staff, visible_cases
 from transition.staff.settings.people import chosen_user, send_invitation
-from transition.web import downloads
+from transition.web import downloads, saving
 from transition.web.forms import InvitationForm, refusals_on
 from transition.workflow.intake.suppliers import chasing, referrals
 
@@ -59,7 +60,7 @@ def chase(request: StaffRequest, distributor: str) -> HttpResponse:
     )
     try:
         chasing.chase(supplier.pk, policy.pk, request.actor)
-        messages.success(request, f"{supplier} has been chased. Each of its users gets at most one such email a day.")
+        saving.report(request, f"{supplier} has been chased. Each of its users gets at most one such email a day.")
     except Refusal as refusal:
         messages.error(request, str(refusal))
     return redirect("suppliers")
@@ -105,11 +106,10 @@ def answer_referral(request: StaffRequest, pk: int) -> HttpResponse:
     referral = get_object_or_404(Referral, pk=pk, distributor__in=request.distributors)
     try:
         if request.POST.get("do") == "accept":
-            notes = referrals.accept(referral, request.actor)
-            messages.success(request, "\n".join([f"{referral.mpan} is accepted.", *notes]))
-        else:
-            referrals.decline(referral, request.POST.get("reason", "")[:2000], request.actor)
-            messages.success(request, f"{referral.mpan} is declined.")
+            work, done = partial(referrals.accept, referral, request.actor), f"{referral.mpan} is accepted."
+            return saving.save(request, request.actor, work, done, "/suppliers/referrals/")
+        referrals.decline(referral, request.POST.get("reason", "")[:2000], request.actor)
+        saving.report(request, f"{referral.mpan} is declined.")
     except Refusal as refusal:
         messages.error(request, str(refusal))
     return redirect("referrals")

@@ -1,12 +1,16 @@
 """Writing the Clause 19.15 notice for a supplier to send."""
 
+from datetime import date
+
 from django import forms
 from django.contrib import messages
 from django.core.paginator import Paginator
+from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
+from customers.common.errors import Refusal
 from customers.common.words import series
 from customers.files.records import Record
 from customers.imports import Import
@@ -18,6 +22,7 @@ from transition.supplier.access import SupplierRequest, supplier
 from transition.web import downloads
 from transition.web.forms import DayField, refusals_on
 from transition.workflow.intake.suppliers import submissions
+from transition.workflow.locking import mark
 
 BATCH = 200
 _LACKING = Q(point__address="") | Q(point__meter_serials="") | Q(migrated_on=None, planned_migration_on=None)
@@ -29,33 +34,41 @@ class SentForm(forms.Form):
 
 @supplier
 def notices(request: SupplierRequest) -> HttpResponse:
-    """The page names its batch, so that what is recorded as sent is what was downloaded."""
-    today, doing = request.actor.today, request.POST.get("do")
+    """The page names its batch, and only those of it that have been downloaded can be recorded as sent."""
+    today, doing, supplier_id = request.actor.today, request.POST.get("do"), request.actor.supplier_id
     named = _ready(request).filter(pk__in=request.POST.get("mpans", "").split()[:BATCH])
     form = SentForm(request.POST if doing == "sent" else None, initial={"sent_on": today})
-    if doing == "pdf" and named:
-        return downloads.pdf(
-            pdf.letters([supplier_notice.document(case, today) for case in named], "Notices"), "notices"
-        )
-    if form.is_valid() and named:
-        sent = {"notice_on": form.cleaned_data["sent_on"], "notice_items": "ABCDE"}
+    if doing == "pdf" and (cases := list(named)):
+        document = pdf.letters([supplier_notice.document(case, today) for case in cases], "Notices")
+        mark(Case.objects.filter(pk__in=[case.mpan for case in cases]), notice_downloaded_by=supplier_id)
+        return downloads.pdf(document, "notices")
+    if form.is_valid():
         with refusals_on(form):
-            if sent["notice_on"] > today:
-                form.add_error("sent_on", "Record the notices once they have been sent.")
-            else:
-                records = [Record("Notices", n, {"mpan": case.mpan, **sent}) for n, case in enumerate(named, 1)]
-                return redirect(
-                    "supplier_receipt", submissions.submit(records, "Notices written here", Import(request.actor)).pk
-                )
+            return _record(request, named, form.cleaned_data["sent_on"])
     page = Paginator(_owed(request).filter(_LACKING), 50).get_page(request.GET.get("page"))
     context = {
         "form": form,
         "ready": _ready(request).count(),
-        "batch": list(_ready(request).values_list("pk", flat=True)[:BATCH]),
+        "batch": list(_ready(request).order_by("-notice_downloaded_by", "pk").values_list("pk", flat=True)[:BATCH]),
         "page": page,
         "blocked": [(case, supplier_notice.lacking(case)) for case in page],
     }
     return render(request, "supplier/notices.html", context)
+
+
+def _record(request: SupplierRequest, named: QuerySet[Case], sent_on: date) -> HttpResponse:
+    if sent_on > request.actor.today:
+        raise Refusal("Record the notices once they have been sent.")
+    mpans = list(named.filter(notice_downloaded_by=request.actor.supplier_id).values_list("pk", flat=True))
+    if not mpans:
+        raise Refusal("Nothing is recorded, as no notice that is still owed has been downloaded.")
+    if others := list(named.exclude(pk__in=mpans).values_list("pk", flat=True)):
+        messages.warning(request, f"These were not in your download, so they are still owed: {series(others)}.")
+    sent = {"notice_on": sent_on, "notice_items": "ABCDE"}
+    records = [Record("Notices", n, {"mpan": mpan, **sent}) for n, mpan in enumerate(mpans, 1)]
+    with transaction.atomic():
+        mark(Case.objects.filter(pk__in=mpans), notice_downloaded_by="")
+        return redirect(submissions.submit(records, "Notices written here", Import(request.actor)))
 
 
 @supplier

@@ -1,30 +1,32 @@
 """A supplier's Metering Points, and the form for one."""
 
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from django import forms
-from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db.models import Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
+from customers.actors import Actor
 from customers.contacts import Details
 from customers.files.problems import BadRows
-from customers.files.records import Record
-from customers.imports import Import
 from customers.mpan import parse_mpan
 from transition.alerts.debts import ANY_DEBT, DEBTS, debts_on, with_debts
 from transition.alerts.watches import Who, watches
 from transition.letters.addressing import contact_of
 from transition.letters.supplier_notice import lacking
-from transition.models import Case, Policy
+from transition.models import Case, Policy, Submission
 from transition.models.listing import searchable
 from transition.rules.breaches import Breach
 from transition.supplier.access import SupplierRequest, supplier
+from transition.web import saving
+from transition.web.edit_forms import EditForm
 from transition.web.forms import ContactFields, DayField, ItemsField, MpanField, refusals_on
 from transition.workflow.intake.suppliers import referrals, submissions
+from transition.workflow.intake.suppliers.supplier_details import PointDetails
 
 _OWES = {"any": ("Anything", ANY_DEBT), **DEBTS}
 
@@ -36,7 +38,7 @@ class SearchForm(forms.Form):
     )
 
 
-class PointForm(ContactFields):
+class PointForm(ContactFields, EditForm):
     planned_migration_on = DayField(label="Planned migration date", required=False)
     address = forms.CharField(label="Site address", max_length=300, required=False)
     meter_serials = forms.CharField(label="Meter serial numbers", max_length=250, required=False)
@@ -50,14 +52,18 @@ class PointForm(ContactFields):
             "planned_migration_on": case.planned_migration_on,
             "notice_on": case.supplier_notice_on,
             "notice_items": list(case.supplier_notice_items),
-        }
-        super().__init__(data, initial=self.initial_from(Details.of(contact_of(case.point))) | held)
-        known = {
-            "planned_migration_on": case.migrated_on,
             "address": case.point.address,
             "meter_serials": case.point.meter_serials,
         }
-        self.fields = {name: field for name, field in self.fields.items() if not known.get(name)}
+        super().__init__(data, initial=self.initial_from(Details.of(contact_of(case.point))) | held)
+        fixed = {name: not submissions.may_change(case.point, name) for name in ("address", "meter_serials")}
+        fixed["planned_migration_on"] = bool(case.migrated_on)
+        self.fields = {name: field for name, field in self.fields.items() if not fixed.get(name)}
+
+    def save(self, mpan: str, actor: Actor) -> Submission:
+        values = {**self.initial, **self.cleaned_data}
+        details = PointDetails(self.details, values["planned_migration_on"], values["address"], values["meter_serials"])
+        return submissions.edit_point(mpan, actor, details, values["notice_on"], "".join(values["notice_items"]))
 
 
 class ReferralForm(forms.Form):
@@ -83,11 +89,13 @@ def point(request: SupplierRequest, mpan: str) -> HttpResponse:
     case = get_object_or_404(with_debts(request.cases), pk=mpan)
     form = PointForm(case, request.POST or None)
     if form.is_valid():
-        values = {**form.cleaned_data, "notice_items": "".join(form.cleaned_data["notice_items"]), "mpan": mpan}
-        record = Record("Form", 1, {name: value for name, value in values.items() if value})
+        if not form.edited:
+            saving.report_nothing(request)
+            return redirect(request.path)
         try:
-            return redirect(
-                "supplier_receipt", submissions.submit([record], "The form", Import(request.actor), replace=True).pk
+            work, why_not = partial(form.save, mpan, request.actor), "the receipt shows"
+            return saving.save(
+                request, request.actor, work, "It is saved.", request.path, everyday=True, why_not=why_not
             )
         except BadRows as bad:
             for problem in bad.findings.problems:
@@ -108,7 +116,7 @@ def put_forward(request: SupplierRequest) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             referrals.refer(form.cleaned_data["mpan"], form.cleaned_data, request.actor)
-            messages.success(request, "It has gone to the distributor, whose answer will show here.")
+            saving.report(request, "It has gone to the distributor, whose answer will show here.")
             return redirect("supplier")
     page = {
         "title": "Put a point forward, or report a migration",

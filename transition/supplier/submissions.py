@@ -12,6 +12,7 @@ from transition.letters.addressing import contact_of
 from transition.models import Case, Job, Submission
 from transition.supplier.access import SupplierRequest, supplier
 from transition.web import downloads, job_pages
+from transition.workflow.intake.sent_cells import stamp_of
 from transition.workflow.intake.suppliers.submissions import COLUMNS
 
 _HEADINGS = [column.heading for column in COLUMNS]
@@ -64,4 +65,12 @@ def _row(case: Case) -> Row:
         case.planned_migration_on,
         *Details.of(contact_of(point)),
     )
-    return dict(zip(_HEADINGS, (*cells, case.supplier_notice_on, case.supplier_notice_items), strict=True))
+    values = dict(
+        zip(
+            (column.field for column in COLUMNS),
+            (*cells, case.supplier_notice_on, case.supplier_notice_items),
+            strict=False,
+        )
+    )
+    stamp = stamp_of(point.supplier_id or "", {name: values[name] for name in values if name not in ("mpan", "owed")})
+    return dict(zip(_HEADINGS, (*values.values(), stamp), strict=True))

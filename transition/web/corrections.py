@@ -56,8 +56,15 @@ class CorrectionForm(forms.Form):
             label="For this file only",
             required=False,
             initial=job.options.get("remember") is False,
-            help_text="Otherwise, once it is saved, later files of this layout are read the same way.",
+            help_text="Otherwise, once it is saved, what the columns hold applies to every later file of this layout. "
+            "How times and dates are read applies to later files for the same MPANs only.",
         )
+
+    def held(self) -> QueryDict:
+        """What a browser would send back if nothing were changed."""
+        data = QueryDict(mutable=True)
+        data.update({field.name: str(field.initial) for field in self if field.initial})
+        return data
 
     def options(self) -> dict[str, Any]:
         given = self.cleaned_data

@@ -10,11 +10,13 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import mark_safe
 
 from customers.common import words
+from transition.models import Case
 from transition.reports.profile import HalfHour
 from transition.rules.review import ReviewReason
-from transition.rules.states import State
+from transition.rules.states import MIGRATED, State
 
 register = template.Library()
+_MINUS = "\u2212"
 _LABELS: dict[str, str] = {each: each.label for kind in (ReviewReason, State) for each in kind}
 
 
@@ -77,3 +79,15 @@ def sort_heading(context: template.Context, key: str, text: str, kind: str = "")
     query["sort"] = f"-{key}" if order == "ascending" else key
     query.pop("page", None)
     return {"text": text, "kind": kind, "order": order, "query": query.urlencode()}
+
+
+@register.filter
+def signed_pounds(pounds: int) -> str:
+    return f"{'+' if pounds > 0 else _MINUS if pounds else ''}\u00a3{abs(pounds):,}"
+
+
+@register.inclusion_tag("parts/stale_figures.html", takes_context=True)
+def stale_figures(context: template.Context) -> dict[str, int]:
+    """Says so if a report rests on figures that the sweep has yet to work out again."""
+    behind = Case.objects.filter(distributor__in=context["request"].distributors, state__in=MIGRATED, figures_on=None)
+    return {"behind": behind.count()}

@@ -2,22 +2,24 @@
 
 from typing import Any
 from uuid import UUID
+from zipfile import BadZipFile, ZipFile
 
 from django import forms
 from django.contrib import messages
 from django.core.files import File
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 
 from customers.common.errors import Refusal
 from customers.files.problems import SHOWN
 from customers.models import User
-from transition.jobs import runner
+from transition.jobs import runner, shown
 from transition.jobs.bad_rows import bad_rows
 from transition.jobs.progress import progress_of
 from transition.models import Job
-from transition.web import downloads
+from transition.web import downloads, effect_pages, saving
 from transition.web.corrections import CorrectionForm
+from transition.web.forms import long_text
 
 #: Work this small is done at once, as a progress bar would only slow it down.
 _QUICK_BYTES, _QUICK_CASES = 100_000, 50
@@ -40,37 +42,75 @@ class UploadForm(forms.Form):
         return self.cleaned_data["file"]
 
 
+class ReasonForm(forms.Form):
+    reason = long_text("Reason for the exception")
+
+
 def start(kind: str, user: User, options: dict[str, Any], file: "File[bytes] | None" = None) -> HttpResponse:
-    return _go(runner.create(kind, user, options, file))
+    job = runner.create(kind, user, options, file, preview=True)
+    _run_if_quick(job)
+    return redirect(job)
 
 
 def job_page(request: HttpRequest, pk: UUID) -> HttpResponse:
     job, doing = _job_or_404(request, pk), request.POST.get("do")
     home = "/supplier/submissions/" if job.user.supplier_id else "/uploads/" if job.name else "/cases/"
-    form = CorrectionForm(job, request.POST if doing == "correct" else None) if job.kind == Job.Kind.READINGS else None
+    lines = job.lines.exclude(effect="")
+    if file_format := request.GET.get("format"):
+        return effect_pages.download(shown.cases_in(lines), file_format, bool(job.user.supplier_id))
+    if doing == "discard":
+        runner.discard(job)
+        return redirect(job.options.get("back", home))
+    form = _form(job, request.POST if doing else None)
     try:
-        if form and form.is_valid():
-            runner.again(job, form.options(), for_real=False)
-            return _go(job)
-        if doing == "discard":
-            runner.discard(job)
-            return redirect(home)
-        if doing in ("save", "save_good"):
-            runner.again(job, {"skip_bad_rows": doing == "save_good"}, for_real=True)
-            return _go(job)
+        if doing and request.POST.get("shown", str(job.version)) != str(job.version) and job.status != Job.Status.DONE:
+            raise Refusal("It has been worked out again since you opened the page. Check it, then try again.")
+        if doing and (form is None or form.is_valid()):
+            return _go_on(request, job, doing, form)
     except Refusal as refusal:
         messages.error(request, str(refusal))
+        form = _form(job, None)
     progress = progress_of(job)
     context = {
         "job": job,
+        "result": job.result,
         "form": form,
         "home": home,
         "home_title": home.split("/")[-2].capitalize(),
         "progress": progress,
         "percent": round(progress.fraction * 100) if progress else 0,
         "problems": job.result.get("problems", [])[:SHOWN],
+        "totals": job.result.get("totals"),
+        **effect_pages.page_of(lines, request.GET.get("page")),
     }
     return render(request, "jobs/job.html", context)
+
+
+def _form(job: Job, data: QueryDict | None) -> forms.Form | None:
+    if job.kind == Job.Kind.READINGS:
+        # A request that holds none of the form's fields leaves the choices as they are.
+        form = CorrectionForm(job, data)
+        return (
+            form if data is None or data.get("do") == "correct" or "unit" in data else CorrectionForm(job, form.held())
+        )
+    is_exception = job.kind == Job.Kind.CHANGE and job.result.get("totals", {}).get("exceptions")
+    return ReasonForm(data) if is_exception and not job.options["call"]["reason"] else None
+
+
+def _go_on(request: HttpRequest, job: Job, doing: str, form: forms.Form | None) -> HttpResponse:
+    options = form.options() if isinstance(form, CorrectionForm) else form.cleaned_data if form else {}
+    is_misread = isinstance(form, CorrectionForm) and bool(set(form.changed_data) - {"once"})
+    is_saving = doing in ("save", "save_good") and not is_misread
+    runner.again(job, options | {"skip_bad_rows": doing == "save_good"}, for_real=is_saving)
+    if is_misread and doing != "correct":
+        messages.warning(request, "Nothing is saved yet. You changed how the file is read, so check it again.")
+    if _run_if_quick(job) and job.kind == Job.Kind.CHANGE and job.status == Job.Status.DONE:
+        if "awaits" in job.result:
+            messages.info(request, "It has been sent for approval. Nothing changes until a supervisor approves it.")
+            return redirect("exception", job.result["awaits"])
+        saving.report(request, job.options["done"], details=[] if job.user.supplier_id else job.result["said"])
+        return redirect(job.options["then"])
+    return redirect(job)
 
 
 def job_bad_rows(request: HttpRequest, pk: UUID, file_format: str) -> HttpResponse:
@@ -87,13 +127,28 @@ def _job_or_404(request: HttpRequest, pk: UUID) -> Job:
     return get_object_or_404(Job, pk=pk, user=user)
 
 
-def _go(job: Job) -> HttpResponse:
-    if _is_quick(job):
-        runner.run(job)
-    return redirect(job)
+def _run_if_quick(job: Job) -> bool:
+    has_run = _is_quick(job) and runner.run(job)
+    job.refresh_from_db()
+    return has_run
 
 
 def _is_quick(job: Job) -> bool:
+    if job.kind == Job.Kind.CHANGE:
+        return not job.options["is_large"]
     if job.file:
-        return job.file.size < _QUICK_BYTES and job.kind != Job.Kind.TARIFFS
+        return job.kind != Job.Kind.TARIFFS and job.file.size < _QUICK_BYTES and _unpacks_small(job)
     return len(job.options["mpans"]) <= _QUICK_CASES
+
+
+def _unpacks_small(job: Job) -> bool:
+    """A workbook is a zip too. Anything packed inside a zip, or gzipped, can be of any size."""
+    with job.file.open("rb") as file:
+        if file.read(2) == b"\x1f\x8b":
+            return False
+        try:
+            members = ZipFile(file).infolist()
+        except BadZipFile:
+            return True
+    is_nested = any(member.filename.lower().endswith((".gz", ".zip", ".xlsx", ".ods")) for member in members)
+    return not is_nested and sum(member.file_size for member in members) < 5 * _QUICK_BYTES

@@ -22,6 +22,10 @@ def key_page(
         revoke_key(get_object_or_404(keys, pk=pk[:18]), actor)
         return redirect(request.path)
     form, secret = KeyForm(request.POST or None), ""
+    if form.is_valid() and keys.filter(name__iexact=form.cleaned_data["name"], revoked_at=None).exists():
+        form.add_error(
+            "name", "A live key has that name, so no other was made. If its secret is lost, revoke it first."
+        )
     if form.is_valid():
         form, secret = KeyForm(), make_key(form.cleaned_data["name"], actor, distributor_id)
     response = render(request, "keys.html", {"form": form, "secret": secret, "keys": keys.select_related("made_by")})

@@ -13,6 +13,7 @@ from customers.actors import Actor
 from customers.models import AuditEntry, User
 from transition.accounts import second_factor
 from transition.project.sqlite_locks import waiting_at_most
+from transition.web import saving
 from transition.web.health import healthz
 
 Handler = Callable[[HttpRequest], HttpResponse]
@@ -39,6 +40,14 @@ def limit_waiting(get_response: Handler) -> Handler:
 
     def middleware(request: HttpRequest) -> HttpResponse:
         with waiting_at_most(settings.SAVE_WAIT_SECONDS):
+            return get_response(request)
+
+    return middleware
+
+
+def count_writes(get_response: Handler) -> Handler:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        with saving.counting_writes(request):
             return get_response(request)
 
     return middleware

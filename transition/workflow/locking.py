@@ -1,7 +1,8 @@
 """The one way to change a case: lock its site, load it, check the actor, change it and save."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 from django.db import connection, models, transaction
@@ -22,6 +23,8 @@ from transition.workflow.unit_of_work import UnitOfWork
 #: How many sites bulk work takes in one transaction.
 BATCH = 200
 _LOCKED_AT_ONCE = 900
+Watcher = Callable[[Collection[int]], None]
+_watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 
 
 class Stale(Refusal):
@@ -78,6 +81,8 @@ def unchanged_since(mpan: str, version: int | None) -> Iterator[None]:
 
 def lock_sites(ids: Collection[int]) -> list[Site]:
     """As `take_locks`, and returns the sites."""
+    if _watcher.get():
+        take_locks(ids)
     return list(Site.objects.filter(pk__in=ids).select_for_update(no_key=True).order_by("pk"))
 
 
@@ -86,9 +91,22 @@ def take_locks(ids: Iterable[int]) -> None:
 
     SQLite has no row locks; there, each transaction takes the one write lock as it begins.
     """
-    if connection.features.has_select_for_update:
-        for some in batches(sorted(set(ids)), _LOCKED_AT_ONCE):
-            list(Site.objects.filter(pk__in=some).select_for_update(no_key=True).order_by("pk").values_list("pk"))
+    watcher, has_row_locks = _watcher.get(), connection.features.has_select_for_update
+    ordered = sorted(set(ids)) if watcher or has_row_locks else []
+    for some in batches(ordered if has_row_locks else (), _LOCKED_AT_ONCE):
+        list(Site.objects.filter(pk__in=some).select_for_update(no_key=True).order_by("pk").values_list("pk"))
+    if watcher:
+        watcher(ordered)
+
+
+@contextmanager
+def watching_locks(watcher: Watcher | None) -> Iterator[None]:
+    """It is told of each site that is locked, before anything there has changed."""
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
 
 
 def lock_distributors() -> dict[str, Distributor]:

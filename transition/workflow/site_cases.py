@@ -15,7 +15,7 @@ from customers.common.writes import make
 from customers.models import Site
 from transition.models import Assessment, Case, Event, Flag, Letter, Policy, Reply, Statement
 from transition.rules.facts import Fact, FactRecord, FactSource, Kind, Values
-from transition.rules.states import MIGRATED
+from transition.rules.states import MIGRATED, State
 from transition.rules.steps import Step
 from transition.rules.tariff_timeline import RuleParameters, timeline
 from transition.workflow.guards import cannot
@@ -64,8 +64,13 @@ class SiteCases:
         return bool(self.recorded or self.rework)
 
     def is_held(self, case: Case) -> bool:
-        """Whether its letters must wait for a supervisor."""
-        return case.on_hold or self.has_flag(case, Flag.Kind.RULES_CHANGED)
+        """Whether its letters must wait for a person."""
+        return case.on_hold or self.has_flag(case, Flag.Kind.RULES_CHANGED) or self.quotes_a_fallen_peak(case)
+
+    def quotes_a_fallen_peak(self, case: Case) -> bool:
+        if case.state not in (State.ASSESSED, State.AWAITING_CUSTOMER):
+            return False
+        return any(flag.cause.endswith(Flag.PEAK_FELL) and not flag.cleared_at for flag in self.work.flags[case.mpan])
 
     def case(self, mpan: str) -> Case:
         case, supplier_id = next(case for case in self.cases if case.mpan == mpan), self.work.actor.supplier_id

@@ -9,7 +9,7 @@ from customers.actors import Actor
 from customers.common import bulk
 from customers.common.errors import Refusal
 from customers.common.writes import store, updating
-from customers.models import Distributor, Role
+from customers.models import AuditEntry, Distributor, Role
 from transition.charges.billing import unbilled
 from transition.models import Case, Heartbeat
 from transition.models.charging import Batch, BatchRow, Restore
@@ -93,6 +93,15 @@ def mark_applied(batch_id: int, actor: Actor) -> None:
         raise Refusal("There is no such batch.")
     actor.require(Role.OFFICER, batch.distributor_id)
     Batch.objects.filter(pk=batch_id, applied_at=None).update(applied_at=actor.now, applied_by=actor.label)
+
+
+@transaction.atomic
+def unmark_applied(batch: Batch, actor: Actor) -> None:
+    """For a batch that was marked by mistake."""
+    actor.require(Role.OFFICER, batch.distributor_id)
+    if Batch.objects.filter(pk=batch.pk, applied_at__isnull=False).update(applied_at=None, applied_by=""):
+        text = f"{batch}, which {batch.applied_by} had marked as applied, is marked as not applied."
+        AuditEntry.record(actor, AuditEntry.Kind.BILLING, text, batch.distributor_id)
 
 
 def changes_for_supplier(actor: Actor) -> QuerySet[BatchRow]:

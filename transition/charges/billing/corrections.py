@@ -9,22 +9,27 @@ from customers.actors import Actor
 from customers.common.bulk import batches
 from customers.common.errors import Refusal
 from customers.models import AuditEntry, Role
-from transition.charges.billing import unbilled
 from transition.models import Case, Flag, TimelineStep
-from transition.models.charging import BatchRow
 from transition.workflow.derived import new_rules
-from transition.workflow.locking import BATCH, mark, open_sites, sites_of
+from transition.workflow.effects.changes import change
+from transition.workflow.locking import BATCH, mark, open_sites, sites_of, take_locks
 from transition.workflow.operation import Operation
 
 
-def on_offer(case: Case, today: date) -> list[BatchRow]:
-    """The rows that sending its correction would give."""
-    cases = Case.objects.filter(pk=case.pk)
-    with transaction.atomic():
-        cases.update(as_billed_before=None)
-        rows = unbilled.pending(case.distributor_id, today, cases).rows
-        transaction.set_rollback(True)
-    return rows
+@change("Send billing the correction")
+def correct_billing(distributor_id: str, actor: Actor, mpan: str = "") -> None:
+    """For one point, or else for all that need it."""
+    send_corrections(_cases(distributor_id, mpan), actor)
+
+
+@change("Accept the new rules")
+def accept_rules(distributor_id: str, actor: Actor, mpan: str = "") -> None:
+    """For one point's site, or else for all that are waiting."""
+    accept_new_rules(_cases(distributor_id, mpan), actor)
+
+
+def _cases(distributor_id: str, mpan: str) -> QuerySet[Case]:
+    return Case.objects.filter(distributor=distributor_id, **({"pk": mpan} if mpan else {}))
 
 
 def send_corrections(cases: QuerySet[Case], actor: Actor) -> int:
@@ -63,6 +68,11 @@ def accept_new_rules(cases: QuerySet[Case], actor: Actor) -> int:
     return count
 
 
+def lock_group(distributor_id: str, gsp_group: str) -> None:
+    """Before anything that their tariff IDs rest on is changed."""
+    take_locks(sites_of(Case.objects.filter(distributor=distributor_id, point__gsp_group=gsp_group)))
+
+
 def follow_tariff_ids(distributor_id: str, gsp_group: str) -> None:
     cases = Case.objects.filter(distributor=distributor_id, point__gsp_group=gsp_group, misbilled_from=None)
     mark(cases, unbilled=True, as_billed_before=None)
@@ -70,6 +80,7 @@ def follow_tariff_ids(distributor_id: str, gsp_group: str) -> None:
     mark(cases.exclude(registered_id=""), changes_on=date.min)
 
 
+@change("Tell billing everything again")
 @transaction.atomic
 def restate_all(distributor_id: str, actor: Actor) -> None:
     """For when billing may hold rows of which Part4 has no record."""

@@ -6,14 +6,15 @@ from customers.common.errors import Refusal
 from customers.common.words import quoted, series
 from customers.files.source import Source
 from customers.imports import Import
-from customers.models import Distributor, Role, Upload
+from customers.models import Distributor, MeteringPoint, Role, Upload
 from customers.terms import GSP_GROUPS
-from transition.charges.billing.corrections import follow_tariff_ids
+from transition.charges.billing.corrections import follow_tariff_ids, lock_group
 from transition.charges.pricing.limits import known_limits
 from transition.charges.schedules.rates import PublishedTariff
 from transition.charges.schedules.reader import read_schedules
 from transition.charges.schedules.workbook import Published
 from transition.models.charging import Schedule, TariffRate
+from transition.rules.charges import charging_year, year_name
 
 
 def import_tariffs(source: Source, distributor_id: str, gsp_group: str | None, job: Import) -> None:
@@ -28,6 +29,7 @@ def import_tariffs(source: Source, distributor_id: str, gsp_group: str | None, j
         Distributor.objects.select_for_update(no_key=True).get(pk=distributor_id)
         job.distributors.add(distributor_id)
         for published in found:
+            _describe(published, distributor, job)
             job.counts[f"schedules {keep(published, distributor_id, job.actor.now)}"] += 1
             job.counts["tariffs read"] += len(published.tariffs)
 
@@ -40,6 +42,7 @@ def keep(published: Published, distributor_id: str, now: datetime, invented: boo
         rows = [PublishedTariff(row.name, row.open_ids, row.closed_ids, row.rates) for row in held.tariffs.all()]
         if rows == published.tariffs:
             return "as they were"
+    lock_group(distributor_id, published.gsp_group)
     schedule = held or Schedule(**place)
     schedule.title, schedule.source = published.title[:300], published.file[-255:]
     schedule.week, schedule.notes = published.week, published.notes
@@ -52,6 +55,18 @@ def keep(published: Published, distributor_id: str, now: datetime, invented: boo
     )
     follow_tariff_ids(distributor_id, published.gsp_group)
     return "changed" if held else "added"
+
+
+def _describe(published: Published, distributor: Distributor, job: Import) -> None:
+    """Whose schedule it is, so that another company's is noticed."""
+    year, group = year_name(charging_year(published.starts_on)), published.gsp_group
+    job.findings.changes.append(f"The schedule '{published.title[:300]}' is for {year}, in GSP group {group}.")
+    if distributor.gsp_group:
+        if group != distributor.gsp_group:
+            text = f"Is this yours? It is for GSP group {group}, and {distributor} is in {distributor.gsp_group}."
+            job.findings.warnings.append(text)
+    elif not MeteringPoint.objects.filter(site__distributor=distributor, gsp_group=group).exists():
+        job.findings.warnings.append(f"Is this yours? It is for GSP group {group}, where {distributor} has no points.")
 
 
 def _group(text: str | None) -> str | None:

@@ -1,6 +1,7 @@
 """What people add to the published figures: tariff IDs, band limits and transmission residual rates."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from decimal import Decimal
 
@@ -9,18 +10,23 @@ from django.db import transaction
 from customers.actors import Actor
 from customers.common.errors import NotAllowed, Refusal
 from customers.common.words import day, number, quoted, series
-from customers.models import AuditEntry, Role
-from transition.charges.billing.corrections import follow_tariff_ids
+from customers.models import AuditEntry, Role, Site
+from transition.charges.billing.corrections import follow_tariff_ids, lock_group
+from transition.charges.pricing.limits import known_limits
 from transition.charges.pricing.residual import residual_rates
 from transition.models import Case
 from transition.models.charging import AddedLimits, AddedResidualRate, ChosenTariffId, Schedule
+from transition.rules import unlikely
 from transition.rules.bands import Limits
 from transition.rules.charges import year_name
 from transition.rules.states import SETTLING, UNASSESSED
 from transition.rules.tariff_names import RESIDUAL_BANDS, band_label
-from transition.workflow.locking import lock_distributors, mark
+from transition.workflow.effects.changes import change
+from transition.workflow.effects.recording import query
+from transition.workflow.locking import lock_distributors, take_locks
 
 
+@change("Pick the tariff IDs")
 @transaction.atomic
 def choose_tariff_ids(schedule: Schedule, codes: Mapping[str, str], actor: Actor) -> None:
     """`codes` gives, by tariff name, the open ID that CT sites take."""
@@ -32,28 +38,33 @@ def choose_tariff_ids(schedule: Schedule, codes: Mapping[str, str], actor: Actor
             raise Refusal(f"{quoted(code)} is not an open ID of {name}.")
         place = {"distributor_id": schedule.distributor_id, "gsp_group": schedule.gsp_group, "tariff": name}
         if not ChosenTariffId.objects.filter(**place, code=code).exists():
+            lock_group(schedule.distributor_id, schedule.gsp_group)
             ChosenTariffId.objects.update_or_create({"code": code}, None, **place)
             text = f"CT sites on {name} in GSP group {schedule.gsp_group} take tariff ID {code}."
             AuditEntry.record(actor, AuditEntry.Kind.SETTINGS, text, schedule.distributor_id)
             follow_tariff_ids(schedule.distributor_id, schedule.gsp_group)
 
 
+@change("Set band limits")
 @transaction.atomic
 def set_limits(limits: Limits, source: str, actor: Actor) -> None:
-    """The sweep works out every timeline again, so that each day takes the limits in force on it."""
+    """Every timeline is worked out again, so that each day takes the limits in force on it."""
     _require_superuser(actor, source)
     first, second, third = limits.tops
     if not 0 < first < second < third:
         raise Refusal("Each band's upper limit must be higher than the one before.")
     values = {"band_1_top": first, "band_2_top": second, "band_3_top": third, "source": source}
-    lock_distributors()
-    AddedLimits.objects.update_or_create(values, group=limits.group, starts_on=limits.starts_on)
-    mark(Case.objects.all(), changes_on=actor.today)
-    Case.objects.filter(state__in=(*UNASSESSED, *SETTLING)).update(figures_on=None)
+    if AddedLimits.objects.filter(**values, group=limits.group, starts_on=limits.starts_on).exists():
+        return
+    earlier = [each for each in known_limits() if each.group == limits.group and each.starts_on <= limits.starts_on]
+    query(unlikely.band_limits(limits.tops, max(earlier, key=lambda each: each.starts_on).tops) if earlier else None)
+    with _banding_again(actor):
+        AddedLimits.objects.update_or_create(values, group=limits.group, starts_on=limits.starts_on)
     text = f"The {limits.group} band limits from {day(limits.starts_on)} are {series(map(number, limits.tops))}."
     _record_for_all(actor, f"{text} Source: {source}")
 
 
+@change("Set transmission residual rates")
 @transaction.atomic
 def set_residual_rates(year: int, pounds: Mapping[str, Decimal], forecast: bool, source: str, actor: Actor) -> None:
     """A whole year at once, so that a forecast is never left among final rates."""
@@ -62,12 +73,55 @@ def set_residual_rates(year: int, pounds: Mapping[str, Decimal], forecast: bool,
         raise Refusal("Give a rate for every band.")
     if forecast and any(held == year and not rate.forecast for (held, _), rate in residual_rates().items()):
         raise Refusal(f"The rates for {year_name(year)} are final, so a forecast cannot replace them.")
+    held = AddedResidualRate.objects.filter(year=year, forecast=forecast, source=source)
+    if dict(held.values_list("band", "pounds")) == pounds:
+        return
     for band, rate in pounds.items():
         values = {"pounds": rate, "forecast": forecast, "source": source}
         AddedResidualRate.objects.update_or_create(values, year=year, band=band)
     rates = "; ".join(f"{band_label(band)} £{number(rate)}" for band, rate in pounds.items())
     text = f"{'Forecast' if forecast else 'Final'} transmission residual rates for {year_name(year)}: {rates}."
     _record_for_all(actor, f"{text} Source: {source}")
+
+
+@change("Remove band limits")
+@transaction.atomic
+def remove_limits(added: AddedLimits, actor: Actor) -> None:
+    _require_superuser(actor, added.source)
+    with _banding_again(actor):
+        AddedLimits.objects.filter(pk=added.pk).delete()
+    _record_for_all(actor, f"The {added.group} band limits that were added from {day(added.starts_on)} are removed.")
+
+
+@change("Remove transmission residual rates")
+@transaction.atomic
+def remove_residual_rates(year: int, actor: Actor) -> None:
+    """Any that came with Part4 for that year apply again."""
+    for source in set(AddedResidualRate.objects.filter(year=year).values_list("source", flat=True)):
+        _require_superuser(actor, source)
+    if AddedResidualRate.objects.filter(year=year).delete()[0]:
+        _record_for_all(actor, f"The transmission residual rates that were added for {year_name(year)} are removed.")
+
+
+@change("Remove the schedule")
+@transaction.atomic
+def remove_schedule(schedule: Schedule, actor: Actor) -> None:
+    actor.require(Role.SUPERVISOR, schedule.distributor_id)
+    lock_distributors()
+    lock_group(schedule.distributor_id, schedule.gsp_group)
+    Schedule.objects.filter(pk=schedule.pk).delete()
+    follow_tariff_ids(schedule.distributor_id, schedule.gsp_group)
+    text = f"The schedule {schedule} is removed: {schedule.title}."
+    AuditEntry.record(actor, AuditEntry.Kind.SETTINGS, text, schedule.distributor_id)
+
+
+@contextmanager
+def _banding_again(actor: Actor) -> Iterator[None]:
+    lock_distributors()
+    take_locks(Site.objects.values_list("pk", flat=True))
+    yield
+    Case.objects.update(changes_on=actor.today)
+    Case.objects.filter(state__in=(*UNASSESSED, *SETTLING)).update(figures_on=None)
 
 
 def _record_for_all(actor: Actor, text: str) -> None:

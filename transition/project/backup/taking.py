@@ -24,7 +24,7 @@ from transition.project.backup import FORMAT, MANIFEST
 from transition.project.deadlines import allow_idling
 
 #: Sessions and unsaved uploads are passing things.
-_LEFT_OUT = {"sessions.session", "transition.job"}
+_LEFT_OUT = {"sessions.session", "transition.job", "transition.effectline"}
 
 
 def take_backup(path: Path) -> dict[str, Any]:

@@ -28,6 +28,7 @@ ACTIONS: dict[str, type[Action]] = {
         correcting.TakeBack,
         correcting.CorrectBilling,
         correcting.AcceptNewRules,
+        casework.RemoveNote,
         casework.RevokeLinks,
         deciding.ClearFlags,
         deciding.Reopen,

@@ -9,9 +9,10 @@ from customers.models import Role
 from transition.models import Case
 from transition.models.machine import sources_of
 from transition.rules.states import State
+from transition.web.edit_forms import EditForm
 
 
-class Action(forms.Form):
+class Action(EditForm):
     slug: ClassVar[str]
     title: ClassVar[str]
     explanation: ClassVar[str] = ""
@@ -23,6 +24,9 @@ class Action(forms.Form):
     role: ClassVar[Role] = Role.OFFICER
     #: Whether it rests on the case being as the page showed it.
     can_go_stale: ClassVar[bool] = True
+    #: An everyday step is saved at once, and a correction always shows its effect first. See `saving.save`.
+    everyday: ClassVar[bool] = False
+    always_show: ClassVar[bool] = False
     template: ClassVar[str] = "staff/action.html"
     #: So that a template can name the class without making a form of it.
     do_not_call_in_templates = True
@@ -45,7 +49,7 @@ class Action(forms.Form):
         return {}
 
     def preview(self, query: QueryDict) -> dict[str, Any]:
-        """What its page shows of its effect."""
+        """What else its page shows."""
         return {}
 
     def perform(self, values: dict[str, Any]) -> None:

@@ -6,7 +6,7 @@ from django import forms
 from django.db.models import QuerySet
 
 from customers.common.errors import Refusal
-from customers.common.words import moment
+from customers.common.words import moment, quoted
 from customers.models import Role, User
 from customers.readings.slots import first_slot, slot_after
 from transition.models import Case, ReplyLink, SetAside
@@ -38,7 +38,7 @@ class OwnerForm(forms.Form):
 class Assign(Action):
     slug, title, done = "assign", "Assign an owner", "The owner is set."
     explanation = "Its alerts go to its owner. The site's other points go with it."
-    transitions, can_go_stale = (Case.assign,), False
+    transitions, can_go_stale, everyday = (Case.assign,), False, True
 
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)
@@ -65,10 +65,31 @@ class AddNote(Action):
         casework.add_note(self.case, self.actor, values["text"], values["file"])
 
 
+class RemoveNote(Action):
+    slug, title, done = "remove-note", "Remove a note", "The note is removed."
+    explanation = "Its author or a supervisor can do this. The history says that there was a note, and no more."
+    can_go_stale = False
+
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        notes = forms.ModelChoiceField(self.case.notes.order_by("-pk"), widget=forms.RadioSelect)
+        notes.label_from_instance = lambda note: (  # type: ignore[assignment, method-assign]
+            f"{moment(note.at)}, {note.by}: {quoted(note.text or note.file_name)}"
+        )
+        self.fields["note"] = notes
+
+    @classmethod
+    def is_open(cls, case: Case) -> bool:
+        return case.notes.exists()
+
+    def perform(self, values: dict[str, Any]) -> None:
+        casework.remove_note(values["note"], self.actor)
+
+
 class SetAsideReadings(Action):
     slug, title, done = "set-aside", "Set aside a faulty reading", "It is set aside, and the figures follow."
     explanation = "The reading is kept, and counts as missing."
-    transitions = (Case.set_readings_aside,)
+    transitions, always_show = (Case.set_readings_aside,), True
 
     slots = forms.TypedMultipleChoiceField(
         label="The highest half hours", coerce=int, required=False, widget=forms.CheckboxSelectMultiple
@@ -98,7 +119,7 @@ class SetAsideReadings(Action):
 
 class RestoreReadings(Action):
     slug, title, done = "restore", "Restore readings set aside", "They count again, and the figures follow."
-    transitions = (Case.set_readings_aside,)
+    transitions, always_show = (Case.set_readings_aside,), True
 
     reason = long_text("Reason")
 

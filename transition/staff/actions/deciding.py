@@ -1,13 +1,17 @@
 """Deciding a case, and undoing a decision."""
 
+from datetime import date
 from typing import Any, ClassVar
 
 from django import forms
-from django.db.models import Q
+from django.db.models import Q, QuerySet
+from django.http import QueryDict
 
+from customers.common.errors import Refusal
 from customers.common.words import number
 from customers.models import Role
 from transition.models import Case, Flag
+from transition.reports.findings import site_view
 from transition.rules.outcome import Outcome
 from transition.rules.states import State
 from transition.staff.actions.base import Action
@@ -18,10 +22,19 @@ from transition.workflow.assessments.outcomes import Decision
 from transition.workflow.intake.events import withdrawing
 
 
+def proposal_for(case: Case, today: date) -> dict[str, Any]:
+    """What the case holds or, if its readings have changed since it was decided, what they now recommend."""
+    outcome, mic_kva = case.outcome, case.mic_kva
+    is_outdated = case.assessment_id and case.flags.filter(kind=Flag.Kind.REVISED_READINGS, cleared_at=None).exists()
+    if is_outdated and (figures := site_view(case, today).figures):
+        outcome, mic_kva = figures.recommendation.outcome, figures.recommendation.mic_kva
+    return {"outcome": outcome, "mic_kva": mic_kva and f"{mic_kva.normalize():f}"}
+
+
 class Confirm(Action):
     slug, title, done = ("confirm", "Confirm the outcome", "The outcome is confirmed, and the notice is queued.")
     explanation = "This freezes the figures and queues the customer's notice (Clause 19.16)."
-    transitions = (Case.confirm,)
+    transitions, everyday = (Case.confirm,), True
     main_in: ClassVar[tuple[str, ...]] = (State.ASSESSMENT_DUE,)
 
     outcome = forms.ChoiceField(
@@ -47,7 +60,7 @@ class Confirm(Action):
             )
 
     def starting_values(self) -> dict[str, Any]:
-        return {"outcome": self.case.outcome, "mic_kva": self.case.mic_kva and f"{self.case.mic_kva.normalize():f}"}
+        return proposal_for(self.case, self.actor.today)
 
     def decision(self, values: dict[str, Any]) -> Decision:
         outcome = Outcome(values["outcome"])
@@ -68,17 +81,32 @@ class Revise(Confirm):
         outcomes.revise(self.case.mpan, self.actor, self.decision(values))
 
 
+def _clearable(case: Case) -> QuerySet[Flag]:
+    return case.flags.filter(cleared_at=None).exclude(~Q(cause=""), kind__in=Flag.UNTIL_MENDED).order_by("pk")
+
+
 class ClearFlags(Action):
     slug, title, done = "clear", "Mark its flags as dealt with", "The flags are cleared."
     explanation = "The case and its facts do not change. A flag that offers a step stays until that is taken."
+    template = "staff/clear_flags.html"
 
+    flags = forms.CharField(widget=forms.HiddenInput, required=False)
     reason = long_text("What was done")
+
+    def starting_values(self) -> dict[str, Any]:
+        return {"flags": " ".join(str(flag.pk) for flag in _clearable(self.case))}
+
+    def preview(self, query: QueryDict) -> dict[str, Any]:
+        return {"flags": _clearable(self.case)}
 
     @classmethod
     def is_open(cls, case: Case) -> bool:
-        return case.flags.filter(cleared_at=None).exclude(~Q(cause=""), kind__in=Flag.UNTIL_MENDED).exists()
+        return _clearable(case).exists()
 
     def perform(self, values: dict[str, Any]) -> None:
+        if values["flags"] not in ("", self.initial["flags"]):
+            self.data["flags"] = self.initial["flags"]  # type: ignore[index]
+            raise Refusal("Its flags have changed since you opened the page. Check them, then try again.")
         flags.clear_flags(self.case.mpan, self.actor, values["reason"])
 
 
@@ -88,7 +116,7 @@ class Reopen(Action):
         "A tariff in effect runs on until a new decision replaces it, and the site's other points reopen too. "
         "If it was withdrawn, what it was withdrawn for is taken back as a mistake."
     )
-    transitions, role = (Case.reopen, Case.reinstate), Role.SUPERVISOR
+    transitions, role, always_show = (Case.reopen, Case.reinstate), Role.SUPERVISOR, True
 
     reason = long_text("Reason")
 
@@ -99,7 +127,7 @@ class Reopen(Action):
 class Withdraw(Action):
     slug, title, done = "withdraw", "Withdraw the case", "The case is withdrawn."
     explanation = "For a point that Part 4 does not cover, or that is disconnected. Only a supervisor can undo this."
-    transitions = (Case.withdraw,)
+    transitions, always_show = (Case.withdraw,), True
 
     reason = long_text("Reason")
 

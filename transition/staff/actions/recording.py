@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from django import forms
+
 from customers.contacts import Details
 from customers.models import Role
 from transition.letters.addressing import contact_of
@@ -11,14 +13,17 @@ from transition.staff.actions.base import Action
 from transition.web.forms import ContactFields, DayField, ItemsField, long_text
 from transition.workflow.intake.events import migration_dates, occupiers
 from transition.workflow.intake.suppliers import supplier_details
+from transition.workflow.intake.suppliers.supplier_details import PointDetails
 
 
 class RecordDetails(ContactFields, Action):
     slug, title, done = "details", "Record the customer's details", "The details are recorded."
     explanation = "The supplier owes these under Clauses 19.13 and 19.14. Letters not yet sent will use them."
-    transitions, main_in = (Case.record_details,), (State.IDENTIFIED,)
+    transitions, main_in, everyday = (Case.record_details,), (State.IDENTIFIED,), True
 
     planned_on = DayField(label="Planned migration date", required=False)
+    address = forms.CharField(label="Site address", max_length=300, required=False)
+    meter_serials = forms.CharField(label="Meter serial numbers", max_length=250, required=False)
 
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)
@@ -29,10 +34,13 @@ class RecordDetails(ContactFields, Action):
         return {
             **self.initial_from(Details.of(contact_of(self.case.point))),
             "planned_on": self.case.planned_migration_on,
+            "address": self.case.point.address,
+            "meter_serials": self.case.point.meter_serials,
         }
 
     def perform(self, values: dict[str, Any]) -> None:
-        supplier_details.record_details(self.case.mpan, self.actor, self.details, values.get("planned_on"))
+        details = PointDetails(self.details, values.get("planned_on"), values["address"], values["meter_serials"])
+        supplier_details.edit_details(self.case.mpan, self.actor, details)
 
 
 class RecordNotice(Action):
@@ -43,11 +51,17 @@ class RecordNotice(Action):
     sent_on = DayField(label="Date sent")
     items = ItemsField(label="What it held")
 
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        if self.case.supplier_notice_on:
+            self.fields["sent_on"].required = self.fields["items"].required = False
+            self.fields["sent_on"].help_text = "This replaces the notice that is held. Empty both to remove it."
+
     def starting_values(self) -> dict[str, Any]:
         return {"sent_on": self.case.supplier_notice_on, "items": list(self.case.supplier_notice_items)}
 
     def perform(self, values: dict[str, Any]) -> None:
-        supplier_details.record_supplier_notice(self.case.mpan, self.actor, values["sent_on"], "".join(values["items"]))
+        supplier_details.edit_notice(self.case.mpan, self.actor, values["sent_on"], "".join(values["items"]))
 
 
 class RecordMigration(Action):
@@ -77,7 +91,7 @@ class RecordReversal(Action):
 class CorrectMigration(Action):
     slug, title, done = "correct", "Correct the migration date", "The migration date is corrected."
     explanation = "Its deadlines and its evidence period move with it."
-    transitions, role = (Case.correct_date,), Role.SUPERVISOR
+    transitions, role, always_show = (Case.correct_date,), Role.SUPERVISOR, True
 
     on = DayField(label="Migration date")
     reason = long_text("Reason")

@@ -9,6 +9,7 @@ from transition.letters.letter_queue import copy_at_large
 from transition.models import Case, Reply
 from transition.rules.states import State
 from transition.staff.actions.base import Action
+from transition.staff.actions.deciding import proposal_for
 from transition.web.forms import long_text, mic_field
 from transition.workflow.settlements import agreeing
 from transition.workflow.settlements.agreeing import Answer
@@ -41,7 +42,7 @@ class RecordReply(Action):
 class Accept(Action):
     slug, title, done = "accept", "Accept the customer's figure", "The MIC is agreed."
     explanation = "The MIC is settled as agreed, and the customer gets a confirmation."
-    transitions, main_in = (Case.agree,), (State.DISPUTED,)
+    transitions, main_in, everyday = (Case.agree,), (State.DISPUTED,), True
 
     @classmethod
     def is_open(cls, case: Case) -> bool:
@@ -54,13 +55,13 @@ class Accept(Action):
 class Determine(Action):
     slug, title, done = "determine", "Determine the MIC", "The MIC is determined, and a letter is queued."
     explanation = "This settles the MIC without the customer's agreement (para 183). They are told."
-    transitions, role = (Case.determine,), Role.SUPERVISOR
+    transitions, role, everyday = (Case.determine,), Role.SUPERVISOR, True
 
     mic_kva = mic_field()
     reason = long_text("Reason")
 
     def starting_values(self) -> dict[str, Any]:
-        return {"mic_kva": self.case.mic_kva and f"{self.case.mic_kva.normalize():f}"}
+        return {"mic_kva": proposal_for(self.case, self.actor.today)["mic_kva"]}
 
     def perform(self, values: dict[str, Any]) -> None:
         agreeing.determine(self.case.mpan, self.actor, values["mic_kva"], values["reason"])

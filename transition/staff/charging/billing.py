@@ -1,5 +1,8 @@
 """Batches for billing."""
 
+from collections.abc import Callable
+from functools import partial
+
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db.models import QuerySet
@@ -7,6 +10,8 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
+from customers.actors import Actor
+from customers.common.errors import Refusal
 from customers.models import Role
 from transition.charges.billing import batching, corrections, unbilled
 from transition.charges.reports.billing import HEADINGS, batch_rows
@@ -14,7 +19,14 @@ from transition.models import Case
 from transition.models.charging import Batch, Restore
 from transition.staff.access import StaffRequest, staff
 from transition.staff.charging.scope import chosen_distributor, distributors, require
-from transition.web import downloads
+from transition.web import downloads, saving
+
+#: What can be added to the next batch, once its effect has been shown.
+_EXTRAS: dict[str | None, tuple[Role, Callable[[str, Actor], None], str]] = {
+    "everything": (Role.SUPERVISOR, corrections.restate_all, "Billing is to be told everything again."),
+    "rules": (Role.SUPERVISOR, corrections.accept_rules, "The new rules are accepted."),
+    "corrections": (Role.OFFICER, corrections.correct_billing, "The corrections are ready for billing."),
+}
 
 
 @staff()
@@ -51,16 +63,19 @@ def batches(request: StaffRequest) -> HttpResponse:
 def new_batch(request: StaffRequest) -> HttpResponse:
     distributor = chosen_distributor(request, request.POST.get("distributor"))
     require(request, Role.OFFICER, distributor.pk)
-    if request.POST.get("with") == "everything":
-        require(request, Role.SUPERVISOR, distributor.pk)
-        corrections.restate_all(distributor.pk, request.actor)
-    elif request.POST.get("with") == "rules" and corrections.awaiting_new_rules(distributor.cases.all()).exists():
-        require(request, Role.SUPERVISOR, distributor.pk)
-        corrections.accept_new_rules(distributor.cases.all(), request.actor)
-    elif request.POST.get("with") == "corrections" and _misbilled(distributor.pk).exists():
-        corrections.send_corrections(_misbilled(distributor.pk), request.actor)
+    if (extra := request.POST.get("with")) in _EXTRAS:
+        role, function, done = _EXTRAS[extra]
+        require(request, role, distributor.pk)
+        try:
+            work = partial(function, distributor.pk, request.actor)
+            return saving.save(
+                request, request.actor, work, f"{done} Make a batch next.", "/billing/", always_show=True
+            )
+        except Refusal as refusal:
+            messages.error(request, str(refusal))
+            return redirect("billing")
     if made := batching.make_batch(distributor.pk, request.actor):
-        messages.success(request, f"{made} is ready to download.")
+        saving.report(request, f"{made} is ready to download.")
         return redirect(made)
     messages.info(request, "Billing has been told of every change, so no batch was made.")
     return redirect("billing")
@@ -87,8 +102,12 @@ def batch(request: StaffRequest, pk: int) -> HttpResponse:
 def mark_applied(request: StaffRequest, pk: int) -> HttpResponse:
     found = _batch(request, pk)
     require(request, Role.OFFICER, found.distributor_id)
-    batching.mark_applied(found.pk, request.actor)
-    messages.success(request, f"{found} is marked as applied.")
+    if request.POST.get("do") == "undo":
+        batching.unmark_applied(found, request.actor)
+        saving.report(request, f"{found} is marked as not applied.", "it is not marked as applied")
+    else:
+        batching.mark_applied(found.pk, request.actor)
+        saving.report(request, f"{found} is marked as applied.", "it was marked as applied already")
     return redirect(found)
 
 

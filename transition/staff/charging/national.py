@@ -1,21 +1,25 @@
 """A superuser's forms for the national band limits and transmission residual rates."""
 
+from functools import partial
 from typing import Any
 
 from django import forms
-from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
 
 from customers.actors import Actor
-from customers.common.errors import Refusal
 from customers.models import Role
 from transition.charges.schedules import rate_settings
+from transition.models.charging import AddedLimits
 from transition.rules.bands import Group, Limits
 from transition.rules.tariff_names import RESIDUAL_BANDS, band_label
 from transition.staff.access import StaffRequest, staff
-from transition.web.forms import DayField
+from transition.web import saving
+from transition.web.forms import DayField, refusals_on
+
+_GONE = "those figures have been removed already"
 
 
 def _source() -> forms.CharField:
@@ -28,7 +32,10 @@ def _top(band: int) -> forms.IntegerField:
 
 class LimitsForm(forms.Form):
     title = "Add or replace band limits"
-    explanation = "They apply to every distributor here, from their date. Changes already made keep their bands."
+    explanation = (
+        "They apply to every distributor here, from their date. "
+        "Every day from then is banded again, even if it has been billed. You see the effect first."
+    )
 
     group = forms.ChoiceField(
         choices=[(group.value, group.value) for group in Group],
@@ -79,17 +86,34 @@ def add_residual_rates(request: StaffRequest) -> HttpResponse:
     return _page(request, ResidualForm)
 
 
-def _page(request: StaffRequest, kind: type[LimitsForm | ResidualForm]) -> HttpResponse:
+@staff(Role.ADMINISTRATOR)
+@require_POST
+def remove(request: StaffRequest) -> HttpResponse:
+    _require_superuser(request)
+    if (year := request.POST.get("year", "")).isdecimal():
+        work = partial(rate_settings.remove_residual_rates, int(year[:4]), request.actor)
+    elif (pk := request.POST.get("limits", "")).isdecimal() and (
+        added := AddedLimits.objects.filter(pk=pk[:18]).first()
+    ):
+        work = partial(rate_settings.remove_limits, added, request.actor)
+    else:
+        saving.report_nothing(request, _GONE)
+        return redirect("tariffs")
+    done = "The figures are removed."
+    return saving.save(request, request.actor, work, done, "/tariffs/", always_show=True, why_not=_GONE)
+
+
+def _require_superuser(request: StaffRequest) -> None:
     if not request.user.is_superuser:
         raise PermissionDenied("National figures apply to every distributor, so only a superuser can change them.")
+
+
+def _page(request: StaffRequest, kind: type[LimitsForm | ResidualForm]) -> HttpResponse:
+    _require_superuser(request)
     form = kind(request.POST if request.method == "POST" else None)
     if form.is_valid():
-        try:
-            form.save(request.actor)
-        except Refusal as refusal:
-            form.add_error(None, str(refusal))
-        else:
-            messages.success(request, "The figures are saved.")
-            return redirect("tariffs")
+        with refusals_on(form):
+            work = partial(form.save, request.actor)
+            return saving.save(request, request.actor, work, "The figures are saved.", "/tariffs/", always_show=True)
     context = {"form": form, "title": kind.title, "explanation": kind.explanation}
     return render(request, "staff/charging/form.html", context)

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -21,7 +20,7 @@ from transition.reports.bars import by_month, monthly_bars
 from transition.rules.charges import charging_year, year_name
 from transition.staff.access import StaffRequest, staff
 from transition.staff.charging.scope import chosen_distributor, distributors, require
-from transition.web import downloads
+from transition.web import downloads, saving
 
 Rows = Sequence[dict[str, Any]]
 #: P432 migrations began in this charging year.
@@ -75,7 +74,7 @@ def new_forecast(request: StaffRequest) -> HttpResponse:
     distributor = chosen_distributor(request, request.POST.get("distributor"))
     require(request, Role.OFFICER, distributor.pk)
     saved = save_forecast(distributor.pk, _year(request, request.POST.get("year")), request.actor)
-    messages.success(request, "The forecast is saved. Each month is set against it once the month has ended.")
+    saving.report(request, "The forecast is saved. Each month is set against it once the month has ended.")
     return redirect(saved)
 
 

@@ -30,7 +30,7 @@ from transition.models.charging import ModelInputs
 from transition.rules.charges import LABELS, UNITS, charging_year, year_name
 from transition.staff.access import StaffRequest, staff
 from transition.staff.charging.scope import chosen_distributor, distributors, require
-from transition.web import downloads
+from transition.web import downloads, saving
 from transition.web.forms import refusals_on
 
 #: The draft's method starts with this charging year.
@@ -103,7 +103,7 @@ def upload(request: StaffRequest) -> HttpResponse:
         with refusals_on(form):
             file, year = form.cleaned_data["file"], form.cleaned_data["year"]
             kept = keep_inputs(_read(file, findings), file.name, distributor.pk, year, request.actor)
-            messages.success(request, f"The inputs for {kept} are loaded.")
+            saving.report(request, f"The inputs for {kept} are loaded.")
             for note in findings.notes[:SHOWN]:
                 messages.warning(request, note)
             return redirect(f"{reverse('tariff_effect')}?distributor={distributor.pk}&year={year}")

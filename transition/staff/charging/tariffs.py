@@ -1,25 +1,28 @@
 """The loaded schedules of charges, and the choice of tariff IDs."""
 
 from collections import defaultdict
+from functools import partial
 from typing import Any
 
 from django import forms
-from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, render
+from django.views.decorators.http import require_POST
 
 from customers.models import Role
 from transition.charges.pricing.book import RateBook
 from transition.charges.pricing.limits import limits_with_sources
 from transition.charges.pricing.residual import residual_rates
-from transition.charges.schedules.rate_settings import choose_tariff_ids
-from transition.models.charging import Schedule
+from transition.charges.schedules.rate_settings import choose_tariff_ids, remove_schedule
+from transition.models.charging import AddedLimits, AddedResidualRate, Schedule
 from transition.rules.charges import LABELS, UNITS, year_name
 from transition.rules.tariff_names import RESIDUAL_BANDS, band_label
 from transition.rules.time_bands import describe
 from transition.staff.access import StaffRequest, staff
 from transition.staff.charging.scope import require
+from transition.web import saving
+from transition.web.edit_forms import EditForm
 
 
 @staff()
@@ -37,6 +40,10 @@ def schedules(request: StaffRequest) -> HttpResponse:
         "residual": [(band_label(band), [rates[year, band].pounds for year in years]) for band in RESIDUAL_BANDS],
         "sources": sources.items(),
         "can_import": bool(request.user.distributor_ids(Role.SUPERVISOR)),
+        "added_limits": AddedLimits.objects.order_by("starts_on", "group"),
+        "added_years": [
+            (year, year_name(year)) for year in sorted(set(AddedResidualRate.objects.values_list("year", flat=True)))
+        ],
         "can_add": request.user.is_superuser,
     }
     return render(request, "staff/charging/tariffs.html", context)
@@ -54,12 +61,13 @@ def schedule(request: StaffRequest, pk: int) -> HttpResponse:
         "columns": list(zip(LABELS, UNITS, strict=True)),
         "tariffs": tariffs,
         "unpicked": sum(bool(tariff.open_ids) and not code for tariff, code in tariffs),
+        "can_remove": request.actor.holds(Role.SUPERVISOR, found.distributor_id),
         "can_choose": has_choice and request.actor.holds(Role.SUPERVISOR, found.distributor_id),
     }
     return render(request, "staff/charging/schedule.html", context)
 
 
-class IdsForm(forms.Form):
+class IdsForm(EditForm):
     def __init__(self, schedule: Schedule, data: Any) -> None:
         super().__init__(data)
         book = RateBook(schedule.distributor_id)
@@ -78,10 +86,12 @@ def choose_ids(request: StaffRequest, pk: int) -> HttpResponse:
     require(request, Role.SUPERVISOR, found.distributor_id)
     form = IdsForm(found, request.POST if request.method == "POST" else None)
     if form.is_valid():
-        codes = {form.names[field]: code for field, code in form.cleaned_data.items() if code}
-        choose_tariff_ids(found, codes, request.actor)
-        messages.success(request, "The tariff IDs are saved. Batches made from now on use them.")
-        return redirect(found)
+        codes = {form.names[field]: code for field, code in form.edits.items() if code}
+        work, done = (
+            partial(choose_tariff_ids, found, codes, request.actor),
+            "The tariff IDs are saved. Batches made from now on use them.",
+        )
+        return saving.save(request, request.actor, work, done, found.get_absolute_url())
     context = {
         "form": form,
         "title": "Pick the tariff IDs for CT sites",
@@ -89,6 +99,15 @@ def choose_ids(request: StaffRequest, pk: int) -> HttpResponse:
         "parent": found,
     }
     return render(request, "staff/charging/form.html", context)
+
+
+@staff(Role.SUPERVISOR)
+@require_POST
+def remove(request: StaffRequest, pk: int) -> HttpResponse:
+    found = _schedule(request, pk)
+    require(request, Role.SUPERVISOR, found.distributor_id)
+    work = partial(remove_schedule, found, request.actor)
+    return saving.save(request, request.actor, work, "The schedule is removed.", "/tariffs/", always_show=True)
 
 
 def _schedule(request: StaffRequest, pk: int) -> Schedule:

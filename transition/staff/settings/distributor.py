@@ -1,9 +1,9 @@
 """A distributor's details and its answers where the text is silent."""
 
+from functools import partial
 from typing import Any
 
 from django import forms
-from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
@@ -14,8 +14,10 @@ from transition.letters import logo, placeholders
 from transition.models import Policy, Wording
 from transition.rules.clock import Clock
 from transition.staff.access import StaffRequest, policies, policy_or_404, staff
-from transition.web.forms import DayField
-from transition.workflow.administration.distributors import Effect, set_up
+from transition.web import saving
+from transition.web.edit_forms import EditForm
+from transition.web.forms import DayField, refusals_on
+from transition.workflow.administration.distributors import set_up
 
 _DETAILS = ["name", "email", "phone", "address", "nation"]
 _GROUPS = {
@@ -23,6 +25,7 @@ _GROUPS = {
     "The clock (para 182)": ["clock", "m15", "m15_confirmed"],
     "The recommendation": ["headroom", "keep_band", "coverage_floor", "power_factor"],
     "Letters and alerts": ["notice_days", "reply_days", "nation", "heads_up", "warning_days", "quiet_days"],
+    "Exceptions": ["second_approval"],
     "Personal details": ["retention_months"],
 }
 _HINTS = {
@@ -32,11 +35,12 @@ _HINTS = {
     "coverage_floor": "The percentage of half hours that need an actual reading before a site can stay aggregated.",
     "power_factor": "Assumed for a half hour with no reactive reading.",
     "retention_months": "Counted from when a site's cases become final. Leave it empty to keep them.",
+    "second_approval": "An exception then waits until a supervisor other than its author approves it.",
     "m15_confirmed": "Until it is, no case falls due on the M15 clock.",
 }
 
 
-class SettingsForm(forms.Form):
+class SettingsForm(EditForm):
     logo_file = forms.FileField(label="Logo", required=False, help_text="A PNG or JPEG picture.")
     no_logo = forms.BooleanField(label="Remove the present logo", required=False)
     m15 = DayField(label="M15 date")
@@ -65,9 +69,10 @@ class SettingsForm(forms.Form):
         return [(title, [self[name] for name in names if name in self.fields]) for title, names in _GROUPS.items()]
 
     def values(self) -> dict[str, Any]:
-        values = dict(self.cleaned_data)
-        if values["logo_file"] or values.get("no_logo"):
-            values["logo"] = logo.as_svg(values["logo_file"]) if values["logo_file"] else ""
+        """Only those that have been changed."""
+        values, file = self.edits, self.cleaned_data["logo_file"]
+        if file or values.pop("no_logo", False):
+            values["logo"] = logo.as_svg(file) if file else ""
         return values
 
 
@@ -94,11 +99,11 @@ def new_distributor(request: StaffRequest) -> HttpResponse:
         try:
             if Distributor.objects.filter(pk=distributor_id).exists():
                 raise Refusal(f"Distributor {distributor_id} is already set up.")
-            set_up(distributor_id, form.cleaned_data, request.actor)
+            set_up(distributor_id, form.cleaned_data | {"second_approval": True}, request.actor)
         except Refusal as refusal:
             form.add_error(None, str(refusal))
         else:
-            messages.success(request, "The distributor is set up.")
+            saving.report(request, "The distributor is set up.")
             return redirect("dashboard")
     return render(
         request, "form_page.html", {"form": form, "title": "Add a distributor", "up": ("Settings", "/settings/")}
@@ -107,23 +112,13 @@ def new_distributor(request: StaffRequest) -> HttpResponse:
 
 @staff(Role.SUPERVISOR)
 def distributor_settings(request: StaffRequest, distributor: str) -> HttpResponse:
-    policy, effect = policy_or_404(request, distributor), None
+    policy = policy_or_404(request, distributor)
     form = SettingsForm(policy, request.POST or None, request.FILES or None)
     if form.is_valid():
-        try:
-            values = form.values()
-            effect = set_up(distributor, values, request.actor, dry_run=True)
-            clock = f"{values['clock']} {values['m15']} {values['m15_confirmed']}"
-            if effect == Effect() or request.POST.get("seen") == clock:
-                set_up(distributor, values, request.actor)
-                messages.success(request, "The settings are saved.")
-                return redirect("settings", distributor)
-            if "logo" in values:
-                # A browser does not send a file a second time.
-                set_up(distributor, {"logo": values["logo"]}, request.actor)
-        except Refusal as refusal:
-            form.add_error(None, str(refusal))
+        with refusals_on(form):
+            work = partial(set_up, distributor, form.values(), request.actor)
+            return saving.save(request, request.actor, work, "The settings are saved.", request.path)
     latest = dict(Wording.objects.filter(distributor=distributor).order_by("version").values_list("part", "version"))
     parts = [(part, title, latest.get(part)) for part, title in placeholders.PARTS.items()]
-    context = {"policy": policy, "form": form, "effect": effect, "seen": clock if effect else "", "parts": parts}
+    context = {"policy": policy, "form": form, "parts": parts}
     return render(request, "staff/settings/distributor.html", context)

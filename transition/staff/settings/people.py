@@ -13,6 +13,8 @@ from customers.people import add_staff
 from notifications import outbox
 from transition.accounts import invitations, second_factor, sign_on
 from transition.staff.access import StaffRequest, policy_or_404, staff
+from transition.web import saving
+from transition.web.edit_forms import chosen
 from transition.web.forms import InvitationForm, refusals_on
 from transition.web.key_pages import key_page
 from transition.workflow.administration import casework
@@ -40,15 +42,15 @@ def chosen_user(request: StaffRequest, among: QuerySet[User]) -> User:
 
 def send_invitation(request: StaffRequest, user: User, distributor_id: str) -> None:
     if link := invitations.invite(user, distributor_id, request.actor):
-        messages.success(
+        saving.report(
             request,
             f"No mail server is set up, so pass this link to {user.email} yourself. "
             f"It works once, for three days.\n{link}",
         )
     elif outbox.has_mail_server():
-        messages.success(request, f"An invitation is on its way to {user.email}.")
+        saving.report(request, f"An invitation is on its way to {user.email}.")
     else:
-        messages.success(request, f"{user.email} has access, and signs in with the account that they already have.")
+        saving.report(request, f"{user.email} has access, and signs in with the account that they already have.")
 
 
 @staff(Role.ADMINISTRATOR)
@@ -66,15 +68,19 @@ def people(request: StaffRequest, distributor: str) -> HttpResponse:
     elif doing in ("role", "reset_totp", "require_totp", "clear_link"):
         try:
             if doing == "require_totp":
-                second_factor.require(distributor, "required" in request.POST, actor)
+                required = chosen(request, str("required" in request.POST), str(policy.require_totp))
+                second_factor.require(distributor, required == "True", actor)
             elif doing == "reset_totp":
                 second_factor.reset(chosen_user(request, members), distributor, actor)
             elif doing == "clear_link":
                 sign_on.clear_link(chosen_user(request, members), actor)
             else:
-                role = {str(role.value): role for role in Role}.get(request.POST.get("role", ""))
-                casework.change_role(chosen_user(request, members), distributor, role, actor)
-            messages.success(request, "The change is saved.")
+                user = chosen_user(request, members)
+                number = chosen(
+                    request, request.POST.get("role", ""), str(user.memberships.get(distributor=distributor).role)
+                )
+                casework.change_role(user, distributor, {str(role.value): role for role in Role}.get(number), actor)
+            saving.report(request, "The change is saved.")
         except Refusal as refusal:
             messages.error(request, str(refusal))
         return redirect(request.path)

@@ -1,7 +1,6 @@
 """Editing the wording of letters, with a preview and versions."""
 
 from django import forms
-from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
@@ -14,7 +13,7 @@ from transition.letters.editing import save_wording
 from transition.letters.wording import Text, current_text, default_text
 from transition.models import Wording
 from transition.staff.access import StaffRequest, policy_or_404, staff
-from transition.web import downloads
+from transition.web import downloads, saving
 
 
 class WordingForm(forms.Form):
@@ -42,7 +41,7 @@ def wording(request: StaffRequest, distributor: str, part: str) -> HttpResponse:
         try:
             if request.POST.get("do") == "save":
                 save_wording(distributor, part, text, request.actor)
-                messages.success(request, "The wording is saved. Letters not yet sent will use it.")
+                saving.report(request, "The wording is saved. Letters not yet sent will use it.")
                 return redirect("settings", distributor)
             for fault in placeholders.faults(part, text):
                 form.add_error(None, fault)

@@ -1,5 +1,6 @@
 """Owners and notes."""
 
+from functools import partial
 from uuid import uuid4
 
 from django.core.files import File
@@ -8,14 +9,17 @@ from django.db import transaction
 from customers.actors import Actor
 from customers.common.bulk import batches
 from customers.common.errors import Refusal
+from customers.common.words import moment
 from customers.models import Role, User
 from customers.people import set_role
 from transition.models import Case, Note
+from transition.workflow.effects.changes import change
 from transition.workflow.locking import BATCH, open_case, open_sites
 from transition.workflow.operation import Operation
 from transition.workflow.site_cases import SiteCases
 
 
+@change("Assign an owner")
 def assign_case(mpan: str, actor: Actor, owner: User | None) -> None:
     with open_case(mpan, actor) as (site_cases, _):
         for case in site_cases.cases:
@@ -57,3 +61,14 @@ def add_note(case: Case, actor: Actor, text: str, file: "File[bytes] | None") ->
         note.file.save(f"attachments/{uuid4()}", file, save=False)
     note.save()
     Case.objects.filter(pk=case.pk).update(erased=False)
+
+
+def remove_note(note: Note, actor: Actor) -> None:
+    """For one that was put on the wrong case. The history says that it was there."""
+    with open_case(note.case_id, actor) as (site_cases, case):
+        if note.by != actor.label:
+            actor.require(Role.SUPERVISOR, case.distributor_id)
+        if Note.objects.filter(pk=note.pk).delete()[0]:
+            site_cases.record(case, "note_removed", f"A note that {note.by} added on {moment(note.at)} was removed.")
+            if note.file:
+                transaction.on_commit(partial(note.file.storage.delete, note.file.name or ""))

@@ -1,6 +1,7 @@
 """Setting a distributor up, and changing its settings."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,16 +11,19 @@ from django.db import models, transaction
 from customers.actors import Actor
 from customers.common.bulk import batches
 from customers.common.errors import Refusal
-from customers.models import AuditEntry, Distributor, Role
+from customers.models import AuditEntry, Distributor, Role, Site
 from customers.terms import DNO_AREAS, usual_nation
 from transition.models import Case, Policy, Statement
-from transition.rules import periods
+from transition.rules import periods, unlikely
 from transition.rules.states import DECIDED, UNASSESSED, State
+from transition.workflow.effects.changes import change
+from transition.workflow.effects.recording import query
 from transition.workflow.locking import BATCH, open_sites, take_locks
 from transition.workflow.operation import Operation
 
 _CLOCK = {"clock", "m15", "m15_confirmed"}
 _FIGURES = {"headroom", "coverage_floor", "power_factor", "keep_band"}
+_NOTICES = {"notice_days", "nation"}
 
 
 @dataclass
@@ -35,6 +39,7 @@ class Effect:
     released: int = 0
 
 
+@change("Change the settings")
 def set_up(distributor_id: str, values: Mapping[str, Any], actor: Actor, dry_run: bool = False) -> Effect:
     """`values` are fields of the distributor or its policy. Those left out stay as they are."""
     with transaction.atomic():
@@ -46,23 +51,23 @@ def set_up(distributor_id: str, values: Mapping[str, Any], actor: Actor, dry_run
             distributor = Distributor(
                 distributor_id, area or f"Distributor {distributor_id}", nation=usual_nation(distributor_id)
             )
-        changes = _save(distributor, values)
         policy = Policy.objects.filter(pk=distributor_id).first() or Policy(distributor=distributor)
-        changes |= _save(policy, values)
-        if changes:
-            said = "; ".join(
-                f"{name.replace('_', ' ')}: {'changed' if name == 'logo' else value}" for name, value in changes.items()
-            )
-            AuditEntry.record(actor, AuditEntry.Kind.SETTINGS, f"Settings changed. {said}", distributor_id)
-        if changes and not dry_run:
+        own, policys = _changes(distributor, values), _changes(policy, values)
+        changes = own | policys
+        if changes.keys() & (_CLOCK | _FIGURES | _NOTICES) and not dry_run:
             # Work that is under way on the old settings must end before their cases are marked below.
-            take_locks(distributor.sites.values_list("pk", flat=True))
+            take_locks(Site.objects.filter(distributor=distributor_id).values_list("pk", flat=True))
+        _save(distributor, own)
+        _save(policy, policys)
+        if changes:
+            said = "; ".join(f"{name.replace('_', ' ')}: {_in_words(name, value)}" for name, value in changes.items())
+            AuditEntry.record(actor, AuditEntry.Kind.SETTINGS, f"Settings changed. {said}", distributor_id)
         effect = effect_of(policy, actor) if _CLOCK & set(changes) else Effect()
         if not dry_run and _CLOCK & set(changes):
             _redate(policy, actor)
         if not dry_run and _FIGURES & set(changes):
             Case.objects.filter(distributor=distributor, state__in=UNASSESSED).update(figures_on=None)
-        if not dry_run and {"notice_days", "nation"} & set(changes):
+        if not dry_run and _NOTICES & set(changes):
             _retarget_notices(policy)
         transaction.set_rollback(dry_run)
     return effect
@@ -93,18 +98,31 @@ def effect_of(policy: Policy, actor: Actor) -> Effect:
     return effect
 
 
-def _save(record: Distributor | Policy, values: Mapping[str, Any]) -> dict[str, Any]:
-    names = {field.name for field in record._meta.concrete_fields}
-    changes = {name: value for name, value in values.items() if name in names and getattr(record, name) != value}
+def _changes(record: Distributor | Policy, values: Mapping[str, Any]) -> dict[str, Any]:
+    """A change that has been stored gives its dates and numbers as text."""
+    found = {}
+    for field in (field for field in record._meta.concrete_fields if field.name in values):
+        found[field.name] = values[field.name]
+        with suppress(ValidationError):
+            found[field.name] = field.to_python(values[field.name])
+    return {name: value for name, value in found.items() if getattr(record, name) != value}
+
+
+def _save(record: Distributor | Policy, changes: Mapping[str, Any]) -> None:
     for name, value in changes.items():
         setattr(record, name, value)
+        query(unlikely.setting(name, value))
     try:
         record.full_clean()
     except ValidationError as error:
         faults = [f"{name.replace('_', ' ').capitalize()}: {' '.join(why)}" for name, why in error.message_dict.items()]
         raise Refusal("\n".join(faults)) from None
-    record.save()
-    return changes
+    if changes or record._state.adding:
+        record.save()
+
+
+def _in_words(name: str, value: Any) -> str:
+    return "changed" if name == "logo" else str(value)
 
 
 def _retarget_notices(policy: Policy) -> None:

@@ -21,7 +21,7 @@ from notifications.documents import as_text
 from notifications.models import IN_FLIGHT, UNSENT, Message, Rendition, Status
 from transition.letters import letter_queue
 from transition.letters.addressing import OCCUPIER
-from transition.models import Case, Job, Letter, Note, Policy, Reply
+from transition.models import Case, EffectLine, ExceptionRecord, Job, Letter, Note, Policy, Reply
 from transition.rules.states import FINAL, OPEN
 from transition.workflow.intake.suppliers import supplier_details
 from transition.workflow.locking import open_case
@@ -87,6 +87,7 @@ def erase(site_cases: SiteCases, why: str) -> bool:
         Note.objects.filter(pk=note.pk).update(text=ERASED, file="", file_name="")
     for job in uploads:
         _erase_upload(job)
+    _erase_previews(mpans, site_cases.work.actor)
     AuditEntry.record(
         site_cases.work.actor, AuditEntry.Kind.ERASURE, f"Erased {why}: {', '.join(mpans)}.", site.distributor_id
     )
@@ -129,6 +130,15 @@ def _erase_upload(job: Job) -> None:
     else:
         why = "It was discarded unsaved, as it named a site whose contact details have been erased."
         Job.objects.filter(pk=job.pk).update(status=Job.Status.REFUSED, result={"refusal": why}, file="")
+
+
+def _erase_previews(mpans: list[str], actor: Actor) -> None:
+    """A change that was shown, or is waiting for approval, may hold the details too."""
+    Job.objects.filter(kind=Job.Kind.CHANGE, lines__mpan__in=mpans).exclude(status=Job.Status.RUNNING).delete()
+    EffectLine.objects.filter(mpan__in=mpans).update(effect="")
+    naming = ExceptionRecord.objects.filter(cases__in=mpans, call__arguments__has_key="details")
+    closed = {"decided_by": actor.label, "decided_at": actor.now, "answer": "The details that it held were erased."}
+    naming.update(status=ExceptionRecord.Status.DECLINED, call=None, **closed)
 
 
 def _uploads_naming(mpans: list[str]) -> Iterator[Job]:

@@ -9,10 +9,11 @@ from django.db.models import QuerySet
 from customers.actors import Actor
 from customers.common.bulk import batches
 from customers.common.errors import Refusal
-from transition.models import Case
+from transition.models import Case, ExceptionRecord
 from transition.rules.states import State
 from transition.workflow.assessments.outcomes import Decision, confirm
 from transition.workflow.derived import figures
+from transition.workflow.effects.changes import change
 from transition.workflow.locking import BATCH, open_sites, site_of, sites_of
 from transition.workflow.operation import Operation
 from transition.workflow.site_cases import SiteCases
@@ -33,6 +34,7 @@ class Tally:
         return whole
 
 
+@change("Confirm the outcome")
 def confirm_named(mpans: Sequence[str], actor: Actor, decision: Decision) -> list[str]:
     """All or nothing. Returns the MPANs confirmed, with the other points on their sites."""
     done: list[str] = []
@@ -57,7 +59,7 @@ def confirm_clean(cases: QuerySet[Case], actor: Actor, at_band_limit: bool = Fal
 
 
 def due_sites(cases: QuerySet[Case]) -> list[int]:
-    return sites_of(cases.filter(state=State.ASSESSMENT_DUE))
+    return sites_of(cases.filter(state=State.ASSESSMENT_DUE).exclude(pk__in=ExceptionRecord.waiting_mpans()))
 
 
 def confirm_if_clean(locked_sites: Iterable[SiteCases], tally: Tally, at_band_limit: bool = False) -> None:

@@ -19,6 +19,7 @@ from transition.rules.states import CONCLUDED, SETTLING, State
 from transition.workflow.derived import damage, figures, reconcile
 from transition.workflow.derived.decisions import mic_held, reallocations_ahead
 from transition.workflow.derived.figures import Figures
+from transition.workflow.effects.changes import change
 from transition.workflow.guards import require_possible, require_reason
 from transition.workflow.locking import open_case
 from transition.workflow.site_cases import SiteCases
@@ -35,11 +36,13 @@ class Decision:
     reason: str = ""
 
 
+@change("Confirm the outcome")
 def confirm_case(mpan: str, actor: Actor, decision: Decision) -> None:
     with open_case(mpan, actor) as (site_cases, case):
         confirm(site_cases, case, decision)
 
 
+@change("Revise the proposal")
 def revise(mpan: str, actor: Actor, decision: Decision) -> None:
     """Answer a dispute with a new outcome or proposal."""
     with open_case(mpan, actor) as (site_cases, case):

@@ -94,7 +94,8 @@ def _save(staged: Staged, upload: Upload, job: Import) -> set[str]:
     # All at once and in order, as taking them batch by batch could deadlock with a sweep.
     take_locks(_sites(staged.mpans, job).values())
     found: set[str] = set()
-    for mpans in _in_batches(staged, f"Saving {upload.name}", job):
+    for named in _in_batches(staged, f"Saving {upload.name}", job):
+        mpans = [mpan for mpan in named if mpan not in job.left_out]
         sites = _sites(mpans, job)
         parts = {mpan: parts_in(staged.runs(mpan)) for mpan in sites}
         changed = save_blocks(merge_readings(parts, cuts_of(sites), upload.pk))

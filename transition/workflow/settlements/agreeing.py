@@ -20,6 +20,7 @@ from transition.rules.steps import step_on
 from transition.workflow.assessments.outcomes import check_mic, require_not_held
 from transition.workflow.derived import figures
 from transition.workflow.derived.reconcile import reconcile_site
+from transition.workflow.effects.changes import change
 from transition.workflow.guards import require_possible, require_reason
 from transition.workflow.locking import open_case
 from transition.workflow.site_cases import SiteCases
@@ -74,6 +75,7 @@ def keep_answer(site_cases: SiteCases, answer: Answer) -> None:
     )
 
 
+@change("Accept the customer's figure")
 def accept_proposal(mpan: str, actor: Actor) -> None:
     with open_case(mpan, actor) as (site_cases, case):
         require_possible(case, Case.agree)
@@ -82,6 +84,7 @@ def accept_proposal(mpan: str, actor: Actor) -> None:
         _settle(site_cases, case, Case.agree, case.customer_mic_kva, "The customer's figure was accepted.")
 
 
+@change("Determine the MIC")
 def determine(mpan: str, actor: Actor, mic_kva: Decimal, reason: str) -> None:
     with open_case(mpan, actor, Role.SUPERVISOR) as (site_cases, case):
         text = f"Determined (para 183). Reason: {require_reason(reason, 'determining the MIC')}"

@@ -18,6 +18,7 @@ from transition.rules.tariffs import Ground
 from transition.workflow.assessments.outcomes import check_mic
 from transition.workflow.derived import consumption
 from transition.workflow.derived.decisions import mic_held, reallocations_ahead, share_of_mic
+from transition.workflow.effects import changes
 from transition.workflow.guards import require_reason
 from transition.workflow.locking import open_case
 from transition.workflow.site_cases import SiteCases
@@ -45,6 +46,7 @@ _TAKES = {
 }
 
 
+@changes.change("Record a change of band")
 def reallocate(mpan: str, actor: Actor, change: Reallocation) -> None:
     """Voltage, MIC and final demand are the connection's, so its points move together. Consumption is the point's."""
     with open_case(mpan, actor) as (site_cases, case):

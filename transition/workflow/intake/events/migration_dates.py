@@ -12,11 +12,13 @@ from transition.rules import periods
 from transition.rules.facts import FactSource, Kind
 from transition.rules.states import CONCLUDED, DECIDED, State
 from transition.workflow.derived.reconcile import reconcile_site
+from transition.workflow.effects.changes import change
 from transition.workflow.guards import require_possible, require_reason
 from transition.workflow.locking import open_case
 from transition.workflow.site_cases import SiteCases
 
 
+@change("Record the migration")
 def record_migration(mpan: str, actor: Actor, on: date) -> None:
     with open_case(mpan, actor) as (site_cases, case):
         require_possible(case, Case.migrate)
@@ -24,6 +26,7 @@ def record_migration(mpan: str, actor: Actor, on: date) -> None:
         migrate(site_cases, case, on)
 
 
+@change("Record a reverse migration")
 def record_reversal(mpan: str, actor: Actor, on: date) -> None:
     with open_case(mpan, actor) as (site_cases, case):
         if case.state not in sources_of(Case.note_reversal):
@@ -33,6 +36,7 @@ def record_reversal(mpan: str, actor: Actor, on: date) -> None:
         reverse(site_cases, case, on)
 
 
+@change("Correct the migration date")
 def correct_migration(mpan: str, actor: Actor, on: date, reason: str) -> None:
     with open_case(mpan, actor, Role.SUPERVISOR) as (site_cases, case):
         if case.state not in sources_of(Case.correct_date):

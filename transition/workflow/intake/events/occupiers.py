@@ -15,12 +15,14 @@ from notifications.models import Status
 from transition.letters.addressing import contact_of, still_reaches
 from transition.models import Case, Flag
 from transition.rules.facts import FactSource, Kind
+from transition.workflow.effects.changes import change
 from transition.workflow.intake.events import handing_over
 from transition.workflow.intake.suppliers import supplier_details
 from transition.workflow.locking import open_case
 from transition.workflow.site_cases import SiteCases
 
 
+@change("Record a new occupier")
 def record_new_occupier(mpan: str, actor: Actor, on: date, details: Details) -> None:
     """Staff's word on who it is stands, even if they were the contact before."""
     with open_case(mpan, actor) as (site_cases, _):

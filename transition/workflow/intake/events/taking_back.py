@@ -1,17 +1,15 @@
 """A supervisor takes a wrong fact back. It stays on the record, and no longer counts."""
 
-from django.db import transaction
-
 from customers.actors import Actor
 from customers.common.errors import Refusal
 from customers.models import Role
-from transition.models import Case, TimelineStep
+from transition.models import Case
 from transition.rules.fact_kinds import Trait, kinds_with
 from transition.rules.fact_words import described
 from transition.rules.facts import UNCHARGED, Fact, FactRecord, FactSource, Kind
 from transition.rules.states import State
-from transition.rules.steps import Step
 from transition.workflow.derived import present_values, reconcile
+from transition.workflow.effects.changes import change
 from transition.workflow.guards import require_reason
 from transition.workflow.locking import open_case
 from transition.workflow.site_cases import SiteCases
@@ -25,6 +23,7 @@ def can_be_taken_back(fact: Fact, record: FactRecord) -> bool:
     return is_said and fact.key not in record.taken_back
 
 
+@change("Take a fact back")
 def take_back(mpan: str, actor: Actor, key: str, reason: str) -> None:
     with open_case(mpan, actor, Role.SUPERVISOR) as (site_cases, case):
         reason, record = require_reason(reason, "taking it back"), site_cases.facts(case)
@@ -34,18 +33,6 @@ def take_back(mpan: str, actor: Actor, key: str, reason: str) -> None:
         for each in site_cases.cases:
             if same := _the_same(site_cases, each, fact, is_own=each is case):
                 _take_back(site_cases, each, same, reason)
-
-
-def effect_of(mpan: str, actor: Actor, key: str) -> dict[Case, tuple[list[Step], list[Step]]]:
-    """Each of the site's cases as it would stand, with its timeline now and as it would be. Nothing is saved."""
-    cases = Case.objects.filter(point__site__points=mpan).order_by("pk")
-    with transaction.atomic():
-        before = TimelineStep.steps_of(cases)
-        take_back(mpan, actor, key, "To see its effect")
-        after = TimelineStep.steps_of(cases)
-        found = {case: (before[case.mpan], after[case.mpan]) for case in cases}
-        transaction.set_rollback(True)
-    return found
 
 
 def _the_same(site_cases: SiteCases, case: Case, fact: Fact, is_own: bool) -> list[Fact]:

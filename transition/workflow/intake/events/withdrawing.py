@@ -11,11 +11,13 @@ from transition.rules.facts import Fact, FactRecord, FactSource, Kind
 from transition.rules.scope import Point, why_not_covered
 from transition.rules.states import DECIDED, State
 from transition.workflow.derived import reconcile
+from transition.workflow.effects.changes import change
 from transition.workflow.guards import require_possible, require_reason
 from transition.workflow.locking import open_case
 from transition.workflow.site_cases import SiteCases
 
 
+@change("Withdraw the case")
 def withdraw_case(mpan: str, actor: Actor, reason: str) -> None:
     with open_case(mpan, actor) as (site_cases, case):
         withdraw(site_cases, case, require_reason(reason, "withdrawing it"), site_cases.today)
@@ -27,6 +29,7 @@ def withdraw(site_cases: SiteCases, case: Case, because: str, on: date) -> None:
     reconcile.reconcile_site(site_cases)
 
 
+@change("Reopen the case")
 def reopen(mpan: str, actor: Actor, reason: str) -> None:
     """A site has one decision, so all of its decided cases reopen together. Their facts then take their course."""
     with open_case(mpan, actor, Role.SUPERVISOR) as (site_cases, case):

@@ -71,7 +71,8 @@ def take_all(read: Sequence[Read], job: Import) -> None:
         take_locks(site_ids(spool.mpans).values())
         with job.recording(Upload.Kind.MESSAGES, received) as upload:
             job.counts.update(+sorter.passed_over)
-            for n, batch in enumerate(spool.batches(_POINTS)):
+            for n, sent in enumerate(spool.batches(_POINTS)):
+                batch = {mpan: some for mpan, some in sent.items() if mpan not in job.left_out}
                 job.findings.progress(f"Saving {received.name}", min(n * _POINTS / len(spool), 1))
                 new = _not_seen_before(batch, upload.pk)
                 job.counts[REPEATED] += sum(map(len, batch.values())) - sum(map(len, new.values()))

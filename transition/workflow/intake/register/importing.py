@@ -28,7 +28,7 @@ def import_register(source: Source, job: Import) -> None:
     records, repeats = read_changes(source, job)
     with job.all_or_nothing(), job.recording(Upload.Kind.REGISTER, source):
         lock_distributors()
-        take_register([*records, *repeats.overtaken()], job)
+        take_register([r for r in (*records, *repeats.overtaken()) if r.values["mpan"] not in job.left_out], job)
         repeats.tell(job)
 
 

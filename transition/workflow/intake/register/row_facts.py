@@ -15,6 +15,7 @@ from transition.rules.register_changes import EVENTS, WITH_DEFAULTS, changes_in,
 from transition.rules.states import DECIDED
 from transition.rules.steps import step_on
 from transition.workflow.derived.concerns import STALE
+from transition.workflow.intake import sent_cells
 from transition.workflow.intake.events import occupiers
 from transition.workflow.intake.suppliers import supplier_details
 from transition.workflow.site_cases import SiteCases
@@ -76,10 +77,13 @@ def take_contacts(
         if any(details) and (is_changed or details.digest != case.point.register_contact):
             row = rows[case.mpan]
             is_old = "occupier_changed_on" not in row and row.get("effective_from", since) < since
-            if is_old or not supplier_details.offer_contact(site_cases, case, details):
+            cells = {name: row[name] for name in sent_cells.CONTACT if name in row}
+            repeated = () if is_changed else sent_cells.repeated(case.point, sent_cells.REGISTER, cells)
+            if is_old or not supplier_details.offer_contact(site_cases, case, details, repeated=repeated):
                 note = f"its contact details are {supplier_details.PASSED_OVER}"
             else:
                 case.point.register_contact = details.digest
+                sent_cells.remember(case.point, sent_cells.REGISTER, cells)
     return note
 
 

@@ -15,6 +15,7 @@ from transition.models import Case
 from transition.rules.register_changes import VALUES
 from transition.rules.scope import early_migration_note
 from transition.workflow.derived.reconcile import reconcile_site
+from transition.workflow.intake import sent_cells
 from transition.workflow.intake.register import row_facts, site_moves
 from transition.workflow.intake.register.placing import Departure
 from transition.workflow.site_cases import SiteCases
@@ -62,8 +63,19 @@ def row_of(records: list[Record], held: MeteringPoint | None, distributor: Distr
     """A new point is as its rows give it. One that is held takes only what its dated facts do not cover."""
     values = merged(records, today)
     point = held or register.new_point(values["mpan"], distributor)
-    changed = register.update_point(point, {n: v for n, v in values.items() if n not in _FACTS} if held else values)
+    passed_over = _FACTS | _corrected_since(held, values) if held else ()
+    changed = register.update_point(point, {name: v for name, v in values.items() if name not in passed_over})
     return Row(Record(records[0].file, records[0].row, values), point, held is None, changed, False, records)
+
+
+def _corrected_since(point: MeteringPoint, values: dict[str, Any]) -> set[str]:
+    """The cells that only repeat what a person has since corrected."""
+    if not point.sent_cells:
+        return set()
+    cells = {name: values[name] for name in sent_cells.SITE_CELLS if name in values}
+    repeated = sent_cells.repeated(point, sent_cells.REGISTER, cells)
+    sent_cells.remember(point, sent_cells.REGISTER, {n: v for n, v in cells.items() if v != getattr(point, n)})
+    return repeated
 
 
 def take_rows(site_cases: SiteCases, rows: list[Row], moved: Mapping[str, Departure], taken: Taken) -> None:

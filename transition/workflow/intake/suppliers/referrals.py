@@ -9,8 +9,9 @@ from customers.actors import Actor
 from customers.common.errors import Refusal
 from customers.files.records import Record
 from customers.imports import Import
-from customers.models import Role
+from customers.models import AuditEntry, Role
 from transition.models import Event, Referral
+from transition.workflow.effects.changes import change
 from transition.workflow.guards import require_reason
 from transition.workflow.intake.register.importing import take_register
 
@@ -32,6 +33,7 @@ def refer(mpan: str, values: Mapping[str, Any], actor: Actor) -> None:
     )
 
 
+@change("Accept what a supplier has put forward")
 def accept(referral: Referral, actor: Actor) -> list[str]:
     """It goes in as a row of the register would, but undoes no later change of supplier. Returns any notes."""
     job, given = Import(actor), {name: value for name in FIELDS if (value := getattr(referral, name))}
@@ -40,6 +42,10 @@ def accept(referral: Referral, actor: Actor) -> list[str]:
         if not Event.objects.filter(case=referral.mpan, action="new_supplier", at__gt=referral.at).exists():
             given["supplier_id"] = referral.supplier_id
         take_register([Record(str(referral), 1, {"mpan": referral.mpan, **given})], job)
+        text = " ".join(
+            [f"What {referral.supplier_id} put forward for {referral.mpan} is accepted.", *job.findings.notes]
+        )
+        AuditEntry.record(actor, AuditEntry.Kind.REFERRAL, text, referral.distributor_id)
     return job.findings.notes
 
 

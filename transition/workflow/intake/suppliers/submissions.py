@@ -13,18 +13,24 @@ from customers.actors import Actor
 from customers.common.bulk import batches
 from customers.common.words import day, quoted
 from customers.contacts import Details
+from customers.files.cells import text_of
 from customers.files.records import Column, DateColumn, Record, one_row_each, read_records
 from customers.files.source import Source
 from customers.imports import Import
-from customers.models import Upload
+from customers.models import MeteringPoint, Upload
 from transition.models import Case, Event, Submission
+from transition.workflow.effects.changes import change
+from transition.workflow.intake import sent_cells
 from transition.workflow.intake.suppliers import supplier_details
+from transition.workflow.intake.suppliers.supplier_details import PointDetails
 from transition.workflow.locking import BATCH, open_sites
 from transition.workflow.operation import Operation
 from transition.workflow.site_cases import SiteCases
 
 #: The same words whether the point is unknown or a rival's, so that nothing is given away.
 NOT_YOURS = "it is not one of your Metering Points; if it should be, put it forward"
+_NOTICE = ("notice_on", "notice_items")
+_REMEMBERED = (*sent_cells.CONTACT, "planned_migration_on", *_NOTICE)
 
 
 def parse_items(cell: str) -> str:
@@ -45,6 +51,7 @@ COLUMNS = (
     *contacts.COLUMNS,
     DateColumn("notice_on", "Notice sent date", other_names=["Notice date", "Notice sent", "Date notice sent"]),
     Column("notice_items", "Notice items", parse_items, ["Items"]),
+    Column("stamp", "Download stamp", text_of(200)),
 )
 
 
@@ -63,6 +70,25 @@ def import_contacts(source: Source, job: Import) -> Submission:
 def submit(records: Iterable[Record], source: str, job: Import, sha256: str = "", replace: bool = False) -> Submission:
     with job.all_or_nothing():
         return take_submission(records, source, sha256, job, replace)
+
+
+@change("Change a Metering Point's details")
+def edit_point(mpan: str, actor: Actor, details: PointDetails, notice_on: date | None, notice_items: str) -> Submission:
+    """The supplier's form, whole. What is empty is removed."""
+    values = {
+        "mpan": mpan,
+        **dict(zip(sent_cells.CONTACT, details.contact, strict=True)),
+        **{name: getattr(details, name) for name in sent_cells.SITE_CELLS},
+        "planned_migration_on": details.planned_on,
+        "notice_on": notice_on,
+        "notice_items": notice_items,
+    }
+    return submit([Record("Form", 1, values)], "The form", Import(actor), replace=True)
+
+
+def may_change(point: MeteringPoint, name: str) -> bool:
+    """The register is the distributor's. A supplier may fill its gaps, for item A of the notice, and mend those."""
+    return not getattr(point, name) or sent_cells.gave(point, point.supplier_id or "", name)
 
 
 def take_submission(
@@ -107,13 +133,15 @@ def _by_site(records: list[Record], job: Import) -> dict[int, list[Record]]:
         )
         for record in batch:
             values = record.values
+            if values["mpan"] in job.left_out:
+                continue
             if values["mpan"] not in sites:
                 record.refuse(job.findings, "MPAN", NOT_YOURS)
-            elif "notice_on" in values and "notice_items" not in values:
+            elif values.get("notice_on") and not values.get("notice_items"):
                 record.refuse(job.findings, "Notice items", "say which of items A to E the notice held, such as ABCDE")
-            elif "notice_items" in values and "notice_on" not in values:
+            elif values.get("notice_items") and not values.get("notice_on"):
                 record.refuse(job.findings, "Notice sent date", "give the day on which the notice was sent")
-            elif values.get("notice_on", today) > today:
+            elif (values.get("notice_on") or today) > today:
                 record.refuse(job.findings, "Notice sent date", f"{day(values['notice_on'])} is in the future")
             else:
                 found[sites[values["mpan"]]].append(record)
@@ -121,20 +149,37 @@ def _by_site(records: list[Record], job: Import) -> dict[int, list[Record]]:
 
 
 def _take(site_cases: SiteCases, case: Case, values: Mapping[str, Any], replace: bool) -> None:
-    # The register is the distributor's. A supplier may only fill its gaps, for item A of the notice.
-    for name, what in (("address", "site's address"), ("meter_serials", "meter serial number")):
-        if values.get(name) and not getattr(case.point, name):
-            setattr(case.point, name, values[name])
-            site_cases.record(case, "register", f"The supplier gave the {what}.")
-    # A form is deliberate. A file or a request may only be an old one, sent again.
+    """A form is deliberate. A file or a request may only be an old one, so what it repeats is passed over."""
+    point, sender, stamp = case.point, case.point.supplier_id or "", values.get("stamp", "")
+    repeated = set() if replace else sent_cells.repeated(point, sender, values, stamp)
+    for name, what in sent_cells.SITE_CELLS.items():
+        if name in values.keys() - repeated and values[name] != getattr(point, name) and may_change(point, name):
+            setattr(point, name, values[name])
+            sent_cells.remember(point, sender, {name: values[name]})
+            site_cases.record(case, "register", f"The supplier {'gave' if values[name] else 'removed'} the {what}.")
+    _take_contact(site_cases, case, values, repeated, replace)
+    if "planned_migration_on" in values.keys() - repeated:
+        supplier_details.correct_plan(site_cases, case, values["planned_migration_on"])
+    if (values.keys() - repeated) & set(_NOTICE):
+        notice = values["notice_on"], values["notice_items"]
+        if replace or stamp:
+            supplier_details.correct_notice(site_cases, case, *notice)
+        elif values["notice_on"] >= (case.reversed_on or date.min):
+            supplier_details.take_notice(site_cases, case, *notice)
+    if not replace:
+        sent_cells.remember(point, sender, {name: values[name] for name in _REMEMBERED if name in values}, stamp)
+
+
+def _take_contact(
+    site_cases: SiteCases, case: Case, values: Mapping[str, Any], repeated: set[str], replace: bool
+) -> None:
     given = Details.in_row(values)
-    if replace or (any(given) and given.digest != case.point.supplier_contact):
-        if not supplier_details.offer_contact(site_cases, case, given, whole=replace):
+    # Before 0.4.0 only the digest of the whole contact was kept.
+    is_as_last_sent = given.digest == case.point.supplier_contact and "stamp" not in values
+    if replace or ((values.keys() - repeated) & set(sent_cells.CONTACT) and not is_as_last_sent):
+        if not supplier_details.offer_contact(site_cases, case, given, replace, repeated):
             text = (
                 f"The contact details given were {supplier_details.PASSED_OVER}. Only the distributor can enter them."
             )
             site_cases.record(case, "contact", text)
         case.point.supplier_contact = given.digest
-    supplier_details.take_plan(site_cases, case, values.get("planned_migration_on"))
-    if "notice_on" in values and (replace or values["notice_on"] >= (case.reversed_on or date.min)):
-        supplier_details.take_notice(site_cases, case, values["notice_on"], values["notice_items"])

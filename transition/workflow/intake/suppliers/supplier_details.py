@@ -1,5 +1,7 @@
 """The supplier's part: a planned date, the customer's details and its own notice (Clauses 19.13-19.15)."""
 
+from collections.abc import Collection
+from dataclasses import dataclass
 from datetime import date
 
 from customers.actors import Actor
@@ -15,10 +17,22 @@ from transition.rules.fact_words import described
 from transition.rules.facts import FactSource, Kind
 from transition.rules.states import UNMIGRATED, State
 from transition.workflow.derived import present_values
+from transition.workflow.effects.changes import change
+from transition.workflow.intake import sent_cells
 from transition.workflow.locking import open_case
 from transition.workflow.site_cases import SiteCases
 
 PASSED_OVER = "passed over, as they belonged to an earlier occupier or were erased"
+
+
+@dataclass(frozen=True)
+class PointDetails:
+    """A point's form, whole. What is empty is removed."""
+
+    contact: Details
+    planned_on: date | None
+    address: str
+    meter_serials: str
 
 
 def record_details(mpan: str, actor: Actor, details: Details, planned_on: date | None = None) -> None:
@@ -28,9 +42,27 @@ def record_details(mpan: str, actor: Actor, details: Details, planned_on: date |
         take_plan(site_cases, case, planned_on)
 
 
+@change("Record the customer's details")
+def edit_details(mpan: str, actor: Actor, details: PointDetails) -> None:
+    with open_case(mpan, actor) as (site_cases, case):
+        take_contact(site_cases, case, details.contact)
+        correct_plan(site_cases, case, details.planned_on)
+        for name, what in sent_cells.SITE_CELLS.items():
+            if (value := getattr(details, name)) != getattr(case.point, name):
+                sent_cells.assume_given(case.point, sent_cells.REGISTER, name)
+                setattr(case.point, name, value)
+                site_cases.record(case, "register", f"The {what} was {f'given as {value}' if value else 'removed'}.")
+
+
 def record_supplier_notice(mpan: str, actor: Actor, sent_on: date, items: str) -> None:
     with open_case(mpan, actor) as (site_cases, case):
         take_notice(site_cases, case, sent_on, items)
+
+
+@change("Record the supplier's notice")
+def edit_notice(mpan: str, actor: Actor, sent_on: date | None, items: str) -> None:
+    with open_case(mpan, actor) as (site_cases, case):
+        correct_notice(site_cases, case, sent_on, items)
 
 
 def take_contact(site_cases: SiteCases, case: Case, details: Details) -> None:
@@ -54,14 +86,22 @@ def take_contact(site_cases: SiteCases, case: Case, details: Details) -> None:
     advance(site_cases, case)
 
 
-def offer_contact(site_cases: SiteCases, case: Case, given: Details, whole: bool = False) -> bool:
-    """From anyone but staff. False if it is passed over, as it was an earlier occupier's or was erased."""
+def offer_contact(
+    site_cases: SiteCases, case: Case, given: Details, whole: bool = False, repeated: Collection[str] = ()
+) -> bool:
+    """From anyone but staff. False if it is passed over, as it was an earlier occupier's or was erased.
+
+    A cell that its sender has only `repeated` stays as it is held.
+    """
     barred = {mark for each in site_cases.cases for mark in each.point.barred_details}
     barred = barred and barred.difference(*(Details.of(contact_of(each.point)).marks for each in site_cases.cases))
     allowed = given.without(barred) if barred else given
     if any(given) and not any(allowed):
         return False
-    take_contact(site_cases, case, allowed if whole else allowed.over(Details.of(contact_of(case.point))))
+    held = Details.of(contact_of(case.point))
+    parts = zip(sent_cells.CONTACT, allowed, held, strict=True)
+    allowed = Details(*(old if name in repeated else new for name, new, old in parts))
+    take_contact(site_cases, case, allowed if whole else allowed.over(held))
     return True
 
 
@@ -82,6 +122,30 @@ def take_plan(site_cases: SiteCases, case: Case, planned_on: date | None) -> Non
         advance(site_cases, case)
 
 
+def correct_plan(site_cases: SiteCases, case: Case, planned_on: date | None) -> None:
+    if planned_on is None and case.planned_migration_on and case.migrated_on is None:
+        case.planned_migration_on = None
+        site_cases.record(case, "plan", "The planned migration date was removed.")
+        _step_back(site_cases, case)
+    take_plan(site_cases, case, planned_on)
+
+
+def correct_notice(site_cases: SiteCases, case: Case, sent_on: date | None, items: str) -> None:
+    """It replaces the notice that is held, which stays on the record and no longer counts."""
+    if bool(sent_on) != bool(items):
+        raise Refusal("Give both the day on which the notice was sent and what it held, or neither to remove it.")
+    if (sent_on, "".join(sorted(set(items)))) == (case.supplier_notice_on, case.supplier_notice_items):
+        return
+    if held_on := case.supplier_notice_on:
+        wrong = [fact for fact in site_cases.facts(case).of(Kind.NOTICE) if fact.on == held_on]
+        site_cases.take_back(case, wrong, _source(site_cases), "It was recorded wrongly.")
+        site_cases.record(case, "supplier_notice", f"The supplier's notice of {day(held_on)} was recorded wrongly.")
+        present_values.follow_supplier(site_cases, case)
+    if sent_on:
+        take_notice(site_cases, case, sent_on, items)
+    _step_back(site_cases, case)
+
+
 def take_notice(site_cases: SiteCases, case: Case, sent_on: date, items: str) -> None:
     """A complete notice is not displaced by a later one, nor by one that lacks an item."""
     if sent_on > site_cases.today:
@@ -91,11 +155,7 @@ def take_notice(site_cases: SiteCases, case: Case, sent_on: date, items: str) ->
         return
     if held_on and is_complete(case.supplier_notice_items) and (sent_on > held_on or not is_complete(items)):
         return
-    site_cases.add_facts(
-        case,
-        FactSource.SUPPLIER if site_cases.work.actor.supplier_id else FactSource.STAFF,
-        {Kind.NOTICE: (items, sent_on)},
-    )
+    site_cases.add_facts(case, _source(site_cases), {Kind.NOTICE: (items, sent_on)})
     record = site_cases.facts(case)
     site_cases.record(case, "supplier_notice", described(record.facts[-1], record))
     present_values.follow_supplier(site_cases, case)
@@ -113,3 +173,12 @@ def advance(site_cases: SiteCases, case: Case) -> None:
         )
     if case.state == State.INITIATED and reached == State.CUSTOMER_NOTIFIED:
         site_cases.move(case, "The supplier has told the customer (Clause 19.15).", Case.notify)
+
+
+def _step_back(site_cases: SiteCases, case: Case) -> None:
+    if case.state in UNMIGRATED and case.state != case.state_before_migration:
+        site_cases.move(case, "The supplier's part is no longer complete.", Case.step_back)
+
+
+def _source(site_cases: SiteCases) -> FactSource:
+    return FactSource.SUPPLIER if site_cases.work.actor.supplier_id else FactSource.STAFF
