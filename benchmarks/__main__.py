@@ -3,7 +3,19 @@
 import sys
 from importlib import import_module
 
-NAMES = ("release", "busy", "workers", "users", "imports", "messages", "workflow", "pricing", "cdcm", "pages")
+NAMES = (
+    "release",
+    "busy",
+    "workers",
+    "users",
+    "imports",
+    "messages",
+    "workflow",
+    "effects",
+    "pricing",
+    "cdcm",
+    "pages",
+)
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"There is no benchmark called {min(unknown)}. Choose from: {', '.join(NAMES)}.")

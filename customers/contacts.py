@@ -31,9 +31,9 @@ class Details(NamedTuple):
         return cls(contact.name, contact.email, contact.phone, contact.address) if contact else cls()
 
     def over(self, held: "Details") -> "Details":
-        """A blank erases nothing, unless the name is somebody else's."""
+        """A blank erases nothing, but a new name does not inherit the last person's email address or phone."""
         if self.name and held.name and self._marks().get("name") != held._marks().get("name"):
-            return self
+            held = held._replace(email="", phone="")
         return Details(*(new or old for new, old in zip(self, held, strict=True)))
 
     @property

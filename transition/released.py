@@ -23,6 +23,9 @@ from transition.rules.register_changes import EVENTS, VALUES, as_value
 from transition.rules.steps import Step
 from transition.rules.tariff_timeline import would_be
 from transition.rules.tariffs import Ground, Tariff
+from transition.staff.access import StaffRequest
+from transition.staff.actions.base import Action
+from transition.staff.actions.page import submit
 from transition.workflow.derived import consumption, reconcile, timelines
 from transition.workflow.intake.events import taking_back
 from transition.workflow.intake.register import row_facts
@@ -145,3 +148,8 @@ def effect_of(mpan: str, actor: Actor, key: str) -> dict[Case, tuple[list[Step],
         found = {case: (before[case.mpan], after[case.mpan]) for case in cases}
         transaction.set_rollback(True)
     return found
+
+
+def attempt(request: StaffRequest, action: type[Action], case: Case) -> tuple[Action, bool]:
+    form, response = submit(request, action, case, case.get_absolute_url())
+    return form, response is not None

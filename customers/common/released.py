@@ -150,6 +150,7 @@ RENAMED = {
     },
     "transition.rules.register_changes": {"News": "RegisterChanges", "news_in": "changes_in"},
     "transition.rules.tariff_timeline": {"Regime": "RuleParameters"},
+    "transition.staff.actions.page": {"attempt": "transition.released.attempt"},
     "transition.workflow.derived.backfill": {"take_stock": "backfill"},
     "transition.workflow.derived.consumption": {"weigh": "estimate_band", "weigh_consumption": "estimate_consumption"},
     "transition.workflow.derived.reconcile": {"catch_up": "reconcile_site"},

@@ -16,6 +16,7 @@ from customers.common.words import UK
 from notifications import pdf
 from tests.simulator import casework, events, promises
 from tests.simulator.office import Broken, Office
+from tests.simulator.previews import previewing
 from tests.simulator.steps import STEPS
 from tests.simulator.truth import Truth
 from tests.support.world import DETAILS
@@ -49,7 +50,7 @@ def play(steps, folder):
     random, played = Random(steps[0][1]), Played([], None, set())
     start = datetime(2026, random.choice([11, 12]), random.randint(1, 30), 9, tzinfo=UK)
     mail = override_settings(EMAIL_HOST=random.choice(["", "mail.example.com"]), STORAGES=_STORAGES)
-    with time_machine.travel(start.timestamp()) as traveller, mail, transaction.atomic():
+    with time_machine.travel(start.timestamp()) as traveller, mail, previewing(steps[0][1]), transaction.atomic():
         office = Office(folder, traveller, Truth(start.date()))
         with patch.object(emailing, "Connection", office.mail_server), patch.object(pdf, "letters", lambda _: b"%PDF"):
             try:

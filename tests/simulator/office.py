@@ -3,6 +3,7 @@
 import re
 from datetime import datetime, time, timedelta
 from decimal import Decimal
+from functools import partial
 
 from django.core.cache import cache
 from django.db import transaction
@@ -20,6 +21,7 @@ from tests.support.files import write_rows
 from transition.demo.messages import write_messages
 from transition.models import Case, Flag
 from transition.models.charging import Batch
+from transition.workflow.effects import changes
 from transition.workflow.intake.messages.importing import import_messages
 from transition.workflow.intake.register.importing import import_register
 
@@ -52,7 +54,13 @@ class Office:
         self._traveller.shift(timedelta(minutes=1))
 
     def register(self, rows):
-        import_register(Source.at(write_rows(self.folder / "register.csv", rows)), Import(COMMAND_LINE))
+        source = Source.at(write_rows(self.folder / "register.csv", rows))
+        take = partial(import_register, source)
+        if len(rows) == 1:
+            # As an upload is, so that some are previewed.
+            changes.attempt(lambda: take(Import(COMMAND_LINE)), COMMAND_LINE)
+        else:
+            take(Import(COMMAND_LINE))
 
     def send(self, messages):
         import_messages([Source.at(write_messages(self.folder / "messages.json", messages))], Import(COMMAND_LINE))

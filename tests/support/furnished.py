@@ -16,10 +16,11 @@ from transition.demo.model_inputs import invented_inputs
 from transition.demo.rates import load_invented_rates
 from transition.jobs import runner
 from transition.letters.sending import print_runs
-from transition.models import CalendarFeed, Delivery, Note, Referral
+from transition.models import CalendarFeed, Delivery, ExceptionRecord, Note, Referral
 from transition.models.charging import Batch, Schedule
 from transition.workflow.administration import casework
 from transition.workflow.feeds import deliveries
+from transition.workflow.intake.events import withdrawing
 from transition.workflow.intake.suppliers import referrals, submissions
 
 POST_DATA = {"supplier": "EXAA", "distributor": "22"}
@@ -49,6 +50,7 @@ def furnish(world):
         world.add(migration_date="01/01/2027", meter_serial=""),
         world.add(50, migration_date=date(2026, 6, 1)),
     ]
+    withdrawing.withdraw_case(world.add(migration_date=""), officer, "Secret Lane is demolished")
     casework.add_note(world.case(point), officer, "Rang them", ContentFile(b"x", "plan.txt"))
     referrals.refer(mpan(90), {"address": "9 Secret Lane"}, world.supplier)
     receipt = submissions.submit(
@@ -87,10 +89,11 @@ def furnish(world):
         "print_run": print_runs.start("22", officer).pk,
         "answer_referral": Referral.objects.get().pk,
         "act_on_delivery": refused.pk,
+        "exception": ExceptionRecord.objects.get().pk,
         "job": job.pk,
         "bad_rows": job.pk,
         "supplier_receipt": receipt.pk,
-        **dict.fromkeys(["schedule", "tariff_ids"], Schedule.objects.last().pk),
+        **dict.fromkeys(["schedule", "tariff_ids", "remove_schedule"], Schedule.objects.last().pk),
         **dict.fromkeys(["batch", "batch_applied"], Batch.objects.get().pk),
         "forecast": forecast.rstrip("/").rpartition("/")[2],
     }

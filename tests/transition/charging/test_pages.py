@@ -4,6 +4,7 @@ import pytest
 from django.template.loader import render_to_string
 from python_calamine import CalamineWorkbook
 
+from tests.support.pages import post_and_save
 from tests.transition.charging.workbooks import load, workbook
 from transition.charges.billing.batching import make_batch
 from transition.charges.pricing.forecasts import save_forecast
@@ -89,11 +90,13 @@ def test_a_superuser_gives_final_rates_and_limits(world):
     assert "Add or replace" in client.get("/tariffs/").text
     assert "Add or replace" not in world.client(world.administrator).get("/tariffs/").text
     typed = {"year": 2026, "status": "final", "source": "Invented", **dict.fromkeys(RESIDUAL_BANDS, "1.5")}
-    client.post("/tariffs/residual/", typed)
+    post_and_save(client, "/tariffs/residual/", typed)
     assert residual_rates()[2026, "LV1"] == (1.5, False, "Invented")
     typed = {"group": "HV", "starts_on": "2031-04-01", "top_1": 5, "top_2": 4, "top_3": 7777, "source": "<b>Ours"}
     assert "must be higher" in client.post("/tariffs/limits/", typed).text
-    assert "&lt;b&gt;Ours" in client.post("/tariffs/limits/", {**typed, "top_2": 6}, follow=True).text
+    assert "&lt;b&gt;Ours" in post_and_save(client, "/tariffs/limits/", {**typed, "top_2": 6}).text
+    post_and_save(client, "/tariffs/national/remove/", {"year": 2026})
+    assert residual_rates()[2026, "LV1"].source != "Invented"
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ from io import StringIO
 import pytest
 from django.core.management import CommandError, call_command
 
+from tests.support.pages import post_and_save
 from transition.demo.rates import load_invented_rates
 from transition.jobs import runner
 
@@ -22,7 +23,7 @@ BULK = "/cases/bulk/confirm/"
 )
 def test_the_choice_applies_only_to_cases_at_an_edge(world, choice, state, mic):
     edge, plain = world.due(82), world.due(75)
-    report = world.client(world.officer).post(BULK, {"count": 2, **choice}, follow=True).text
+    report = post_and_save(world.client(world.officer), BULK, choice).text
     assert (world.state(edge), world.case(edge).mic_kva) == (state, mic)
     assert (world.state(plain), world.case(plain).mic_kva) == ("assessed", 83)
     assert ("Headroom alone lifts its band: 1" in report) == (state == "assessment_due")
@@ -47,7 +48,7 @@ def test_the_review_queue_says_what_the_headroom_costs(world):
     load_invented_rates(world.today)
     world.readings(world.add(), 82, peaks=1)
     world.sweep()
-    page = world.client(world.officer).get("/cases/review/").text
+    page = world.client(world.officer).get("/cases/review/", follow=True).text
     assert "Headroom alone lifts it a band" in page
     assert "£361.35" in page
 

@@ -42,7 +42,8 @@ def test_new_wording_is_used_from_then_on_and_what_was_sent_is_kept(world):
     }
     assert "Annwyl Invented Customer" in client.post("/settings/22/wording/stays/", {**text, "do": "preview"}).text
     assert client.post("/settings/22/wording/stays/", {**text, "do": "save"}).status_code == 302
-    assert "A colleague has saved" in client.post("/settings/22/wording/stays/", {**text, "do": "save"}).text
+    stale = {**text, "subject": "Another", "do": "save"}
+    assert "A colleague has saved" in client.post("/settings/22/wording/stays/", stale).text
     world.post_letters()
     sent = [world.case(point).notice.message.rendition for point in (before, after)]
     assert [(letter.subject[:9], letter.facts["wording"]) for letter in sent] == [("We have c", 0), ("Dim newid", 1)]

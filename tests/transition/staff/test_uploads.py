@@ -71,6 +71,13 @@ def test_the_history_shows_an_import_to_the_staff_whose_data_it_holds(world):
     assert "register.csv" not in world.client(world.outsider).get("/uploads/").text
 
 
+def test_p9_another_companys_schedule_is_named_and_queried(world, tmp_path):
+    client, book = world.client(world.outsider), workbook(tmp_path / "charges.xlsx").read_bytes()
+    text = client.get(upload(client, "tariffs", book, "charges.xlsx", distributor="23")).text
+    assert "is for 2026/27, in GSP group _" in text
+    assert "Is this yours?" in text
+
+
 def test_a_published_schedule_is_checked_then_saved(world, tmp_path):
     client, book = world.client(world.supervisor), workbook(tmp_path / "charges.xlsx").read_bytes()
     page = upload(client, "tariffs", book, "charges.xlsx", distributor="22")

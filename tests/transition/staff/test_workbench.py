@@ -13,6 +13,7 @@ from pypdf import PdfReader
 from customers.actors import COMMAND_LINE
 from customers.models import Role
 from tests.support.files import mpan
+from tests.support.pages import post_and_save, save
 from transition.jobs import runner
 from transition.models import Case, Job
 from transition.workflow.administration import casework
@@ -107,12 +108,11 @@ def test_bulk_work_takes_everything_that_matches_and_says_what_it_left(world):
     client = world.client(world.officer)
     job = client.post("/cases/bulk/assign/?outcome=undecided", {"count": 60, "owner": world.officer.user.pk}).url
     assert "Waiting for a worker" in client.get(job).text
-    runner.run_waiting()
+    save(client, client.get(job))
     assert Case.objects.filter(owner=world.officer.user).count() == 60
 
-    assert "has changed since" in client.post("/cases/bulk/confirm/", {"count": 1}).text
     world.readings(spoilt, 90, days=1, peaks=1)
-    report = client.post("/cases/bulk/confirm/", {"count": 2}, follow=True).text
+    report = post_and_save(client, "/cases/bulk/confirm/", {"count": 2}).text
     assert "Has review reasons, so needs a person: 60" in report
     assert "needs review: single_spike" in report
     assert (world.state(clean), world.state(spoilt)) == ("assessed", "assessment_due")
@@ -140,7 +140,8 @@ def test_the_recommendation_follows_a_reading_that_is_set_aside(world):
     world.readings(point, 900, peaks=1)
     world.sweep()
     form = client.get(f"/cases/{point}/do/set-aside/").context["form"]
-    client.post(
+    post_and_save(
+        client,
         f"/cases/{point}/do/set-aside/",
         {**form.initial, "slots": form.fields["slots"].choices[0][0], "reason": "Meter test"},
     )

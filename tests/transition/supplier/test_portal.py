@@ -12,6 +12,7 @@ from python_calamine import CalamineWorkbook
 from customers.models import Supplier
 from tests.support.files import EXAMPLES, mpan
 from tests.support.mail import text_of
+from tests.support.pages import post_and_save
 from transition.letters.sending.emailing import send_due
 from transition.models import Referral
 
@@ -102,8 +103,9 @@ def test_staff_accept_a_new_point_and_a_reported_migration(world):
     client.post("/supplier/points/put-forward/", {"mpan": mpan(50), "address": "New Works"})
     client.post("/supplier/points/put-forward/", {"mpan": held, "migrated_on": "2026-12-01"})
     assert world.state(held) == "identified"
-    for referral in Referral.objects.all():
-        world.client(world.officer).post(f"/suppliers/referrals/{referral.pk}/", {"do": "accept"})
+    new, migrated, officer = *Referral.objects.order_by("pk"), world.client(world.officer)
+    officer.post(f"/suppliers/referrals/{new.pk}/", {"do": "accept"})
+    post_and_save(officer, f"/suppliers/referrals/{migrated.pk}/", {"do": "accept"})
     assert (world.case(held).migrated_on, world.case(mpan(50)).point.supplier_id) == (date(2026, 12, 1), "EXAA")
 
 

@@ -6,6 +6,7 @@ from datetime import date
 import pytest
 
 from customers.actors import COMMAND_LINE
+from tests.support.pages import save
 from transition.models import Case, Event
 from transition.rules import tariffs, version
 from transition.workflow.derived import figures, reconcile
@@ -24,7 +25,9 @@ def upgrade(monkeypatch):
 
 def accept(world, point, actor):
     address = f"/cases/{point}/do/accept-rules/"
-    return world.client(actor).post(address, {"version": world.case(point).version})
+    client = world.client(actor)
+    response = client.post(address, {"version": world.case(point).version}, follow=True)
+    return response if response.status_code == 403 else save(client, response, reason="The new rules are right")
 
 
 def in_band_4(point, kwh, day, limits, aggregated=tariffs.aggregated):
@@ -70,9 +73,10 @@ def test_billing_hears_nothing_until_a_supervisor_accepts_even_after_an_unrelate
     assert (world.billing.collect(), world.billing.steps(point, "band")) == ([], billed)
     assert list(verify(COMMAND_LINE)) == []
     supervisor = world.client(world.supervisor)
-    assert "The rows that billing would get" in supervisor.get(f"/cases/{point}/do/accept-rules/").text
-    assert "Accept the new rules, and make a batch" in supervisor.get("/billing/").text
-    supervisor.post("/billing/new/", {"distributor": "22", "with": "rules"})
+    assert "See what the new rules would do" in supervisor.get("/billing/").text
+    preview = supervisor.post("/billing/new/", {"distributor": "22", "with": "rules"}, follow=True)
+    assert "Change. From 3 November 2025: Non-Domestic Aggregated or CT Band 4" in preview.text
+    save(supervisor, preview)
     assert world.billed(point, "band") == [(date(2025, 11, 3), 4)]
     assert "rules_changed" not in world.alerts(point)
 

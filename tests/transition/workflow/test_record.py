@@ -11,6 +11,7 @@ from django.test import Client
 from customers.common.errors import NotAllowed, Refusal
 from tests.support.billing import AGGREGATED
 from tests.support.files import mpan
+from tests.support.pages import open_form, save
 from tests.support.world import MIGRATED
 from tests.transition.charging.workbooks import load, workbook
 from transition.charges.billing.corrections import restate_all
@@ -62,12 +63,13 @@ def test_taking_a_fact_back_shows_its_effect_first_and_saves_nothing_until_asked
     world.update(point, band=4, effective_from=JUNE)
     client, address = world.client(world.supervisor), f"/cases/{point}/do/take-back/"
     assert "register.csv, row 2" in client.get(f"/cases/{point}/").text
-    page = client.get(address, {"fact": "2-band"})
-    ((_, _, before, after, rows),) = page.context["effects"]
-    assert ([span["band"] for span in before], [span["band"] for span in after]) == ([2, 4], [2])
-    assert [(row.on, row.terms.band) for row in rows] == [(JUNE, 2)]
     assert world.billed(point, "band") == [(MIGRATED, 2), (JUNE, 4)]
-    client.post(address, {"fact": "2-band", "reason": "Another site's row", "version": world.case(point).version})
+    page = open_form(client, f"{address}?fact=2-band").send(client, reason="Another site's row")
+    (effect,) = page.context["page"]
+    assert ("Band 4" in effect.timeline_before[0], "Band 2" in effect.timeline_after[0]) == (True, True)
+    assert effect.rows == [f"Change. {effect.timeline_after[0]}"]
+    assert world.billed(point, "band") == [(MIGRATED, 2), (JUNE, 4)]
+    save(client, page)
     assert world.billed(point, "band") == [(MIGRATED, 2)]
     world.update(point, band=4, effective_from=JUNE)
     assert world.billed(point, "band") == [(MIGRATED, 2)]

@@ -221,14 +221,18 @@ def _compare(site_cases: SiteCases, case: Case, found: Figures) -> None:
     assert decided is not None
     feed_checks.check_energy(site_cases, case, found.readings.get(case.mpan))
     if advice := _other_advice(case, fresh):
-        flags[f"{fresh.outcome}:{fresh.mic_kva}"] = f"On the readings now held the recommendation would be {advice}"
-        peak = found.evidence.peak.kva.shown if found.evidence.peak else 0
-        if case.state in (State.ASSESSED, State.AWAITING_CUSTOMER) and peak < (decided.peak_kva or 0):
-            flags[Flag.PEAK_FELL] = "The peak that its letters quote no longer stands, so those not yet sent are held."
+        cause, text = (
+            f"{fresh.outcome}:{fresh.mic_kva}",
+            f"On the readings now held the recommendation would be {advice}",
+        )
+        if (found.evidence.peak.kva.shown if found.evidence.peak else 0) < (decided.peak_kva or 0):
+            cause += f":{Flag.PEAK_FELL}"
+            text += " The peak that it rested on no longer stands, so no notice or reminder goes out meanwhile."
+        flags[cause] = text
     else:
         doubts = (reason for reason in found.reasons if reason in DOUBTS and reason not in decided.review_reasons)
         flags = {reason: f"The readings behind the decision are now in doubt. {reason.meaning}" for reason in doubts}
-    if site_cases.quotes_a_fallen_peak(case) and Flag.PEAK_FELL not in flags:
+    if site_cases.quotes_a_fallen_peak(case) and not any(cause.endswith(Flag.PEAK_FELL) for cause in flags):
         site_cases.record(case, "readings_revised", "The peak that its letters quote stands again.")
     if not flags:
         site_cases.clear_flags([case], Flag.Kind.REVISED_READINGS)

@@ -103,7 +103,7 @@ def describe_in(record: ExceptionRecord, effect: Effect) -> None:
     record.distributors = sorted({case.mpan[:2] for case in cases}) or record.distributors
     record.save()
     for some in batches(cases, 900):
-        record.cases.add(*(case.mpan for case in some))
+        record.cases.add(*(case.mpan for case in some))  # type: ignore[arg-type]
 
 
 def _record(effect: Effect, actor: Actor, status: ExceptionRecord.Status) -> ExceptionRecord:
