@@ -34,6 +34,11 @@ def _record(actor: Actor, text: str, distributor_id: str | None) -> None:
         AuditEntry.record(actor, AuditEntry.Kind.ROLES, text, each)
 
 
+def distributor_of(secret: str) -> str | None:
+    """Whose key it is or, if it has been revoked, was."""
+    return ApiKey.objects.filter(digest=digest_of(secret)).values_list("distributor", flat=True).first()
+
+
 def actor_for(secret: str) -> Actor | None:
     """A distributor's key acts as an officer. A supplier's reaches as far as the person who made it."""
     key = ApiKey.objects.filter(digest=digest_of(secret), revoked_at=None).select_related("made_by").first()

@@ -36,11 +36,11 @@ def parse_serials(cell: str) -> str:
     return ", ".join(filter(None, re.split(r"\s*[,;|]\s*", text_of(250)(cell))))[:300]
 
 
-def _parse_tariff_id(cell: str) -> str:
-    """A spreadsheet takes 071 for the number 71."""
-    if not (found := re.fullmatch(r"'?(?:([0-9]{1,3})(?:\.0)?|([0-9A-Z]{3}))", cell.upper())):
-        raise ValueError(f"{quoted(cell)} is not a tariff ID, which has three letters or digits")
-    return (found[1] or found[2]).zfill(3)
+def parse_tariff_id(cell: str) -> str:
+    """A spreadsheet takes 071 for the number 71, so a number is padded. An ID such as 2A is not."""
+    if not (found := re.fullmatch(r"'?(?:([0-9]{1,3})(?:\.0)?|([0-9A-Z]{1,3}))", cell.upper())):
+        raise ValueError(f"{quoted(cell)} is not a tariff ID, which has up to three letters or digits")
+    return found[2] or found[1].zfill(3)
 
 
 def _letter(letters: tuple[str, ...], prefix: str) -> Any:
@@ -113,7 +113,7 @@ COLUMNS = (
     Column("band", "Band", _digit(1, 4, "Band"), ["Residual band", "Charging band"]),
     Column("profile_class", "Profile class", _digit(0, 8, "PC"), ["PC"]),
     Column("gsp_group", "GSP group", one_of({group: [group] for group in GSP_GROUPS}), ["GSP", "GSP group ID"]),
-    Column("tariff_id", "Tariff ID", _parse_tariff_id, ["DUoS tariff ID", "LLFC", "LLFC ID", "Line loss factor class"]),
+    Column("tariff_id", "Tariff ID", parse_tariff_id, ["DUoS tariff ID", "LLFC", "LLFC ID", "Line loss factor class"]),
     DateColumn("effective_from", "Effective from", other_names=["Effective from date", "Effective date", "EFD"]),
     *contacts.COLUMNS,
 )

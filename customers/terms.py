@@ -51,6 +51,10 @@ DNO_AREAS = {
     "22": ("_L", "South Western"),
     "23": ("_M", "Yorkshire"),
 }
+#: Each DNO's market participant ID, by which Elexon's market data names it.
+DNO_PARTICIPANTS = dict(
+    zip(DNO_AREAS, "EELC EMEB LOND MANW MIDE NEEB NORW HYDE SPOW SEEB SOUT SWAE SWEB YELG".split(), strict=True)  # noqa: SIM905
+)
 GSP_GROUPS = tuple(sorted(group for group, _ in DNO_AREAS.values()))
 
 
@@ -71,6 +75,11 @@ def _implied_by(kind: str, measurement_class: str, profile_class: int | None) ->
 
 def usual_nation(distributor_id: str) -> Nation:
     return {"17": Nation.SCOTLAND, "18": Nation.SCOTLAND, "21": Nation.WALES}.get(distributor_id, Nation.ENGLAND)
+
+
+def nation_of(gsp_group: str) -> Nation | None:
+    """None if it is not known. _D has parts of England and of Wales, which keep the same bank holidays."""
+    return next((usual_nation(pk) for pk, (group, _) in DNO_AREAS.items() if group == gsp_group), None)
 
 
 def choices(vocabulary: type[StrEnum]) -> list[tuple[str, str]]:

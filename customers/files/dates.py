@@ -14,6 +14,8 @@ EARLIEST, LATEST = date(1990, 1, 1), date(2099, 12, 31)
 SPREADSHEET_MIDNIGHTS = ("1899-12-31", "1900-01-01", "1904-01-02")
 
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
+#: 1900, 0001, 1970, and 1899 or 9999, as a spreadsheet shows them with two digits.
+_SHORTENED_EDGES = (0, 1, 70, 99)
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ](\d{1,2})[-/. ](\d{1,2})|(\d{4})(\d\d)(\d\d)", re.ASCII)
@@ -37,6 +39,10 @@ _TIME_THEN_DATE = re.compile(r"(\d{1,2}:\d\d(?::\d\d)?(?: ?[ap]m)?),? +(\S.{5,})
 _SPAN = re.compile(r"(.{6,}?\d:\d\d(?::\d\d)?) (?:-|to|\u2013) (?:\S{6,} )?\d\d?:\d\d(?::\d\d)?", re.ASCII)
 
 
+class NoDate(ValueError):
+    """A date such as 0001-01-01, 30/12/1899 or 9999-12-31, which a system writes where it has none."""
+
+
 class Time(NamedTuple):
     minutes: int
     #: Minutes ahead of UTC, where the text says.
@@ -53,7 +59,13 @@ def parse_stamp(cell: str, month_first: bool = False) -> tuple[date, Time | None
     try:
         return _day(day_text, month_first), parse_time(time_text) if time_text else None
     except ValueError as error:
-        raise ValueError(f"{quoted(cell)} {error}") from None
+        raise type(error)(f"{quoted(cell)} {error}") from None
+
+
+def stands_for_none(year: int, month: int, day: int) -> bool:
+    """Whether it is all noughts or nines, or the first or last day of some system's calendar."""
+    is_an_edge = (month, day) in ((0, 0), (1, 0), (1, 1), (12, 30), (12, 31), (99, 99))
+    return (is_an_edge and not EARLIEST.year <= year <= LATEST.year) or (year, month, day) == LATEST.timetuple()[:3]
 
 
 @lru_cache(maxsize=4096)
@@ -114,8 +126,10 @@ def _split(cell: str) -> tuple[str, str]:
 @lru_cache(maxsize=8192)
 def _day(text: str, month_first: bool) -> date:
     year, month, day = _parts(_WEEKDAY.sub("", text), month_first)
+    if stands_for_none(year, month, day):
+        raise NoDate("stands for no date")
     try:
-        found = date(year + 2000 if year < 100 else year, month, day)
+        found = date(year, month, day)
     except ValueError:
         if month > 12 >= day and _YEAR_LAST.fullmatch(text):
             order = "month first" if month_first else "day first"
@@ -127,15 +141,15 @@ def _day(text: str, month_first: bool) -> date:
 
 
 def _parts(text: str, month_first: bool) -> tuple[int, int, int]:
-    if match := re.fullmatch(r"([0-9]{2})([0-9]{2})((?:19|20)[0-9]{2})", text):
+    if match := re.fullmatch(r"([0-9]{2})([0-9]{2})((?:19|20)[0-9]{2}|(?<=0101)0001|(?<=3112)9999)", text):
         # No month is 19 or 20, so this cannot be year first.
         return int(match[3]), int(match[2]), int(match[1])
     if match := _YEAR_FIRST.fullmatch(text):
         year, month, day = (int(part) for part in match.groups() if part)
         return year, month, day
     if match := _YEAR_LAST.fullmatch(text):
-        first, second, year = map(int, match.groups())
-        return (year, first, second) if month_first else (year, second, first)
+        first, second = int(match[1]), int(match[2])
+        return _with_year(match[3], first, second) if month_first else _with_year(match[3], second, first)
     if re.fullmatch(r"[0-9]{5}", text):
         serial = _SPREADSHEET_EPOCH + timedelta(int(text))
         return serial.year, serial.month, serial.day
@@ -143,8 +157,16 @@ def _parts(text: str, month_first: bool) -> tuple[int, int, int]:
         if match := pattern.fullmatch(text):
             for month, name in enumerate(_MONTHS, 1):
                 if name.startswith(match["m"]):
-                    return int(match["y"]), month, int(match["d"])
+                    return _with_year(match["y"], month, int(match["d"]))
     raise ValueError("is not a date such as 31/01/2026")
+
+
+def _with_year(written: str, month: int, day: int) -> tuple[int, int, int]:
+    """A year in two digits is in this century, but for those in which calendars begin and end."""
+    year = int(written)
+    if len(written) == 2 and not (year in _SHORTENED_EDGES and stands_for_none(year, month, day)):
+        year += 2000
+    return year, month, day
 
 
 def _offset(zone: str) -> int:

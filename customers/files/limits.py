@@ -24,7 +24,9 @@ RECORD_CELLS = 40_000_000
 FAULTS = 100_000
 
 #: In one request from the DIP: its messages, and those of them that do not even say who sent them.
-MESSAGES, NAMELESS_MESSAGES = 50_000, 100
+MESSAGES, NAMELESS_MESSAGES = 150_000, 100
+#: Elexon's example of the most that a recipient takes at once.
+REQUEST_BYTES = 100 * 2**20
 MESSAGE_BYTES = 8 * 2**20
 MESSAGE_NESTING = 200
 

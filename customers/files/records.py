@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from customers.common.words import number, quoted, series
 from customers.files import limits
 from customers.files.cells import Decimals, error_cause, is_blank, is_error, is_remark, key, parse_number, tidy
-from customers.files.dates import parse_date, shows_month_first
+from customers.files.dates import NoDate, parse_date, shows_month_first
 from customers.files.grid import Grid
 from customers.files.problems import NOT_USED, BadFile, Findings, NotRecognised, Understanding, column_names
 from customers.files.source import Source
@@ -25,7 +25,7 @@ _LIKE_AN_MPAN = re.compile(r"([0-9][ -]?){12}|[0-9]E\+[0-9]")
 _DASH_OR_UNIT = re.compile(r"[-=\u2013\u2014]+|\(?(kWh|kVA|dd/mm/yyyy)\)?", re.IGNORECASE)
 _EMPTY: list[str] = []
 #: Part of every digest. Raise it when a change makes a row mean something else, so that each is read again.
-_READER = 1
+_READER = 2
 
 
 class Style(NamedTuple):
@@ -210,6 +210,8 @@ class _Table:
                     values[column.field] = readers[index](cell)
                 if cell[:1] == "#" and is_error(cell):
                     raise ValueError(error_cause(cell))
+            except NoDate as error:
+                self.findings.note(f"{self.grid.name}, {self.headings[index]}: {error}, and is taken as a blank.")
             except ValueError as error:
                 self.findings.add(self.grid.name, row_number, self.headings[index], str(error))
                 good = False

@@ -3,14 +3,17 @@
 import re
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
+from decimal import Decimal
 from functools import lru_cache
+from math import isfinite
 from typing import Any
 
 import msgspec
 import numpy as np
 from msgspec import Struct
+from numpy.typing import NDArray
 
-from customers.common.words import quoted
+from customers.common.words import number, quoted
 from customers.messages.envelope import Envelope, Instant
 from customers.messages.message import BadMessage, Periods
 from customers.readings.series import MISSING, MOST_WH, Channel
@@ -19,6 +22,7 @@ from customers.readings.slots import PER_DAY, slot_at, start_of
 _CHANNELS = {"AI": Channel.ACTIVE_IMPORT, "RI": Channel.REACTIVE_IMPORT, "RE": Channel.REACTIVE_EXPORT, "AE": None}
 _DAYS = "B900.settlementDayConsumptionPeriods"
 _EARLIEST = datetime(2000, 1, 1, tzinfo=UTC)
+_MOST_KWH = MOST_WH // 1000
 
 
 class _Period(Struct, gc=False):
@@ -69,8 +73,8 @@ class _AnyBlock(Struct, rename=_NAMES, gc=False):
 _QUICK, _CAREFUL = msgspec.json.Decoder(_Block, strict=False), msgspec.json.Decoder(_AnyBlock, strict=False)
 
 
-def read_periods(envelope: Envelope, latest: datetime) -> list[Periods]:
-    """There are none for active export, which Part 4 does not use."""
+def read_periods(envelope: Envelope, latest: datetime, notes: list[str] | None = None) -> list[Periods]:
+    """There are none for active export, which Part 4 does not use. `notes` gains a clause for each that is dropped."""
     block: _Block | _AnyBlock
     try:
         block = envelope.block("B900", _QUICK)
@@ -83,35 +87,40 @@ def read_periods(envelope: Envelope, latest: datetime) -> list[Periods]:
     if not block.days or not all(day.consumption_periods for day in block.days):
         raise BadMessage(_DAYS, "a day's periods are missing")
     days: Sequence[_Day | _AnyDay] = block.days
-    return [_day(day, channel, f"{_DAYS}[{n}]", latest) for n, day in enumerate(days)]
+    notes = [] if notes is None else notes
+    found = (_day(day, channel, f"{_DAYS}[{n}]", latest, notes) for n, day in enumerate(days))
+    return [periods for periods in found if periods is not None]
 
 
-def _day(day: _Day | _AnyDay, channel: int, place: str, latest: datetime) -> Periods:
+def _day(day: _Day | _AnyDay, channel: int, place: str, latest: datetime, notes: list[str]) -> Periods | None:
+    """What breaks the schema refuses the message. A day or a period that fits it, and cannot be used, is dropped."""
     about, periods = day.settlement_day, day.consumption_periods
     if about.period_duration != 30:
         cause = f"its periods are {about.period_duration} minutes long, and only half hours are read"
         raise BadMessage(f"{place}.settlementDay.periodDuration", cause)
     if not _EARLIEST <= about.settlement_day_date <= latest:
-        cause = f"{about.settlement_day_date.date()} is in the future, or too long ago"
-        raise BadMessage(f"{place}.settlementDay.settlementDayDate", cause)
+        notes.append(f"{place} is dropped, as {about.settlement_day_date.date()} is in the future, or too long ago")
+        return None
     start, place = slot_at(about.settlement_day_date), f"{place}.consumptionPeriods"
     values = [period.v for period in periods]
     if isinstance(day, _AnyDay):
         values = [_number(value, f"{place}[{n}].v") for n, value in enumerate(values)]
-    kwh = np.array(values)
-    if not (kwh.min() >= 0 and kwh.max() <= MOST_WH / 1000):
-        n = next(n for n, value in enumerate(values) if not 0 <= value <= MOST_WH / 1000)
-        raise BadMessage(f"{place}[{n}].v", f"{values[n]:g} is not a number from 0 to {MOST_WH // 1000:,}")
-    wh, flags = (kwh * 1000 + 0.5).astype("<i4"), [period.q for period in periods]
+    kwh, flags, ends = np.array(values), [period.q for period in periods], [period.sp for period in periods]
     estimated = b"" if flags.count("A") == len(flags) else bytes(_is_estimate(q, n, place) for n, q in enumerate(flags))
-    ends = [period.sp for period in periods]
-    if ends == _usual_ends(start):
-        return Periods(channel, start, wh.tobytes(), estimated)
-    slots = np.array(_slots(ends, start, place))
+    if kwh.min() >= 0 and kwh.max() <= _MOST_KWH and ends == _usual_ends(start):
+        return Periods(channel, start, _watt_hours(kwh).tobytes(), estimated)
+    if not (usable := _usable(ends, values, start, place, notes)):
+        return None
+    slots, kept = np.array(list(usable)), list(usable.values())
     first, size = int(slots.min()), int(np.ptp(slots)) + 1
     spread, marks = np.full(size, MISSING, "<i4"), np.zeros(size, np.uint8)
-    spread[slots - first], marks[slots - first] = wh, np.frombuffer(estimated, np.uint8) if estimated else 0
+    spread[slots - first] = _watt_hours(kwh[kept])
+    marks[slots - first] = np.frombuffer(estimated, np.uint8)[kept] if estimated else 0
     return Periods(channel, first, spread.tobytes(), marks.tobytes())
+
+
+def _watt_hours(kwh: NDArray[np.float64]) -> NDArray[np.int32]:
+    return (kwh * 1000 + 0.5).astype("<i4")
 
 
 def _number(value: Any, place: str) -> float:
@@ -131,18 +140,25 @@ def _usual_ends(start: int) -> list[str]:
     return [start_of(slot + 1).isoformat() for slot in range(start, start + PER_DAY)]
 
 
-def _slots(ends: list[str], start: int, place: str) -> list[int]:
-    slots: dict[int, None] = {}
-    for n, text in enumerate(ends):
-        slot = _slot_ending(text)
-        if slot is None:
-            raise BadMessage(f"{place}[{n}].sp", f"{quoted(text)} is not the end of a half hour, with its UTC offset")
+def _usable(ends: list[str], values: list[float], start: int, place: str, notes: list[str]) -> dict[int, int]:
+    """By its half hour, the place of each period that can be used."""
+    usable: dict[int, int] = {}
+    for n, (text, kwh) in enumerate(zip(ends, values, strict=True)):
+        if not isfinite(kwh):
+            raise BadMessage(f"{place}[{n}].v", f"{kwh} is not a number")
+        if not 0 <= kwh <= _MOST_KWH:
+            cause = f"{number(Decimal(str(kwh)))} is not from 0 to {_MOST_KWH:,}, and is a meter fault"
+        elif (slot := _slot_ending(text)) is None:
+            cause = f"{quoted(text)} is not the end of a half hour, with its UTC offset"
         # A day that is dated by the clock begins an hour before its UTC day in summer.
-        if slot in slots or not start - 2 <= slot < start + PER_DAY + 2:
-            cause = "is given twice" if slot in slots else "is not in its settlement day"
-            raise BadMessage(f"{place}[{n}].sp", f"{quoted(text)} {cause}")
-        slots[slot] = None
-    return list(slots)
+        elif not start - 2 <= slot < start + PER_DAY + 2:
+            cause = f"{quoted(text)} is not in its settlement day"
+        elif usable.setdefault(slot, n) != n:
+            cause = f"{quoted(text)} is given twice"
+        else:
+            continue
+        notes.append(f"{place}[{n}] is dropped, as {cause}")
+    return usable
 
 
 @lru_cache(2**16)

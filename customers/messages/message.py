@@ -7,6 +7,10 @@ from typing import Any
 
 from msgspec import Struct
 
+#: What an import counts those under that have `notes`.
+NOTED = "messages with a note"
+_MOST_NOTES = 5
+
 
 class Periods(Struct, gc=False):
     """A run of half hours on one channel."""
@@ -33,12 +37,20 @@ class IndustryMessage(Struct, omit_defaults=True):
     #: By the name of each kind of fact: its value, and its day if it has one.
     facts: dict[str, tuple[Any, date | None]] = {}
     periods: list[Periods] = []
+    #: A clause for each field that was dropped, and for anything else that a person may want to know.
+    notes: list[str] = []
 
     @property
     def digest(self) -> int:
         """Stands for its sender's unique reference. One distributor's messages cannot hide another's."""
         hashed = hashlib.blake2b(f"{self.mpan[:2]} {self.reference}".encode(), digest_size=8)
         return int.from_bytes(hashed.digest(), signed=True)
+
+    @property
+    def noted(self) -> str:
+        """Its notes as a sentence, or nothing."""
+        more = [f"and {len(self.notes) - _MOST_NOTES} more"] if len(self.notes) > _MOST_NOTES else []
+        return f"{'; '.join([*self.notes[:_MOST_NOTES], *more])}." if self.notes else ""
 
     @property
     def origin(self) -> str:

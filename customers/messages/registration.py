@@ -1,97 +1,58 @@
 """The facts in a registration message. Each is named as the record of facts names it."""
 
 from collections.abc import Callable
-from datetime import date, datetime
-from typing import Any, TypeVar
+from datetime import date
+from typing import Any
 
 import msgspec
 
 from customers import register
 from customers.common.words import UK, quoted
 from customers.files.cells import parse_number
+from customers.messages.blocks import Block, code_among, is_true
 from customers.messages.envelope import Envelope, printable
 from customers.messages.message import BadMessage
-from customers.terms import CONNECTION_TYPES
+from customers.terms import CONNECTION_TYPES, GSP_GROUPS
 
-T = TypeVar("T")
 Facts = dict[str, tuple[Any, date | None]]
 
-#: The appointments of a data service that are migrations. That is our inference from their names.
+#: The appointments of a data service that are migrations (DI-800 in Elexon's catalogue).
 _MIGRATIONS = ("MCA", "MCS")
 _OTHER_APPOINTMENTS = ("COS", "CSP", "USP", "SEG", "ALG")
 _FIELDS, _LIST = msgspec.json.Decoder(dict[str, Any]), msgspec.json.Decoder(list[dict[str, Any]])
 _COLUMNS = {column.field: column.parse for column in register.COLUMNS}
+#: The most characters that are kept of an address, or of a list of meters.
+_LONGEST = 300
 
 
-class _Block:
-    def __init__(self, envelope: Envelope, name: str) -> None:
-        self.name, self.fields = name, envelope.block(name, _FIELDS)
-
-    def read(self, field: str, parse: Callable[[str], T]) -> T:
-        value = self.fields.get(field)
-        try:
-            if not isinstance(value, str | int | float) or not str(value).strip():
-                raise ValueError("it is missing" if value in (None, "") else "it is not text or a number")
-            return parse(printable(str(value)).strip())
-        except ValueError as error:
-            raise BadMessage(f"{self.name}.{field}", str(error)) from None
-
-    def one_of(self, field: str, *choices: str) -> str:
-        if (value := self.read(field, str)) not in choices:
-            raise BadMessage(f"{self.name}.{field}", f"{quoted(value)} is not one of {', '.join(choices)}")
-        return value
-
-    def is_true(self, field: str) -> bool:
-        return self.one_of(field, "True", "False") == "True"
-
-    def day(self, field: str) -> date:
-        return self.read(field, _day)
-
-
-def _day(text: str) -> date:
-    """An effective date is the instant of midnight on the UK clock."""
-    try:
-        instant = datetime.fromisoformat(text)
-    except ValueError:
-        raise ValueError(f"{quoted(text)} is not a date and time") from None
-    if not 1900 <= instant.year < 2100:
-        raise ValueError(f"{quoted(text)} is not a likely date")
-    return (instant.astimezone(UK) if instant.tzinfo else instant).date()
-
-
-def _connection(block: _Block) -> Facts:
-    on, kind = block.day("connectionTypeEffectiveFromDate"), block.one_of("connectionTypeIndicator", *CONNECTION_TYPES)
+def _connection(block: Block) -> Facts:
+    kind = block.read("connectionTypeIndicator", code_among(*CONNECTION_TYPES))
+    on = block.since("connectionTypeEffectiveFromDate")
     return {
-        "connection_type": (kind if block.is_true("meteredIndicator") else "U", on),
-        "export": (block.one_of("energyDirection", "I", "E") == "E", on),
+        "connection_type": (kind if block.read("meteredIndicator", is_true) else "U", on),
+        "export": (block.read("energyDirection", code_among("I", "E")) == "E", on),
     }
 
 
-def _address(block: _Block) -> Facts:
-    lines = [
-        block.read(name, str) for n in range(1, 10) if str(block.fields.get(name := f"addressLine{n}") or "").strip()
-    ]
-    postcode = block.fields.get("meteringPointPostcode") and block.read("meteringPointPostcode", _COLUMNS["postcode"])
-    return {"address": ([", ".join(lines)[:300], postcode or ""], None)} if lines else {}
+def _address(block: Block) -> Facts:
+    names = [name for n in range(1, 10) if str(block.fields.get(name := f"addressLine{n}") or "").strip()]
+    address = ", ".join(filter(None, (block.optional(name, str) for name in names)))
+    postcode = block.optional("meteringPointPostcode", _COLUMNS["postcode"]) or ""
+    if len(address) > _LONGEST:
+        block.notes.append(f"the end of the address in {block.name} is dropped, as it is over {_LONGEST} characters")
+    return {"address": ([address[:_LONGEST], postcode], None)} if address or postcode else {}
 
 
-def _energisation(block: _Block) -> Facts:
-    status = block.one_of("energisationStatus", "E", "D", "U")
-    return {} if status == "U" else {"energised": (status == "E", block.day("energisationStatusEffectiveFromDate"))}
+def _dated(kind: str, field: str, parse: Callable[[str], Any]) -> Callable[[Block], Facts]:
+    def read(block: Block) -> Facts:
+        value = block.optional(field, parse)
+        return {} if value is None else {kind: (value, block.since(f"{field}EffectiveFromDate"))}
+
+    return read
 
 
-def _dated(kind: str, field: str, parse: Callable[[str], Any], day_field: str = "") -> Callable[[_Block], Facts]:
-    return lambda block: {kind: (block.read(field, parse), block.day(day_field or f"{field}EffectiveFromDate"))}
-
-
-def _if_given(kind: str, field: str, parse: Callable[[str], Any]) -> Callable[[_Block], Facts]:
-    return lambda block: {} if block.fields.get(field) is None else _dated(kind, field, parse)(block)
-
-
-def _domestic(block: _Block) -> Facts:
-    if block.fields.get(field := "domesticPremiseIndicator") is None:
-        return {}
-    return {"domestic": (block.is_true(field), block.day(f"{field}EffectiveFromDate"))}
+def _is_energised(text: str) -> bool | None:
+    return {"E": True, "D": False}.get(code_among("E", "D", "U")(text))
 
 
 def _kwh(text: str) -> int:
@@ -100,25 +61,32 @@ def _kwh(text: str) -> int:
     return round(value)
 
 
-_BLOCKS: dict[str, Callable[[_Block], Facts]] = {
-    "B002": _dated("supplier_id", "incomingSupplierMPID", _COLUMNS["supplier_id"], "supplierEffectiveFromDate"),
-    "B004": _domestic,
+def _supplier(block: Block) -> Facts:
+    on, supplier = block.event_day("supplierEffectiveFromDate"), _COLUMNS["supplier_id"]
+    return {"supplier_id": (block.read("incomingSupplierMPID", supplier), on)}
+
+
+_BLOCKS: dict[str, Callable[[Block], Facts]] = {
+    "B002": _supplier,
+    "B004": _dated("domestic", "domesticPremiseIndicator", is_true),
     "B022": _address,
     "B023": _connection,
-    "B024": _if_given("tariff_id", "DUOSTariffID", _COLUMNS["tariff_id"]),
-    "B025": _energisation,
-    "B027": _if_given("annual_kwh", "annualConsumption", _kwh),
-    "B028": _domestic,
-    "B032": _if_given("profile_class", "profileClass", _COLUMNS["profile_class"]),
-    "B041": lambda block: {"disconnected_on": (None, block.day("disconnectionEffectiveFromDate"))},
-    "B098": lambda block: {"reconnected_on": (None, block.day("reconnectionEffectiveFromDate"))},
+    "B024": _dated("tariff_id", "DUOSTariffID", _COLUMNS["tariff_id"]),
+    "B025": _dated("energised", "energisationStatus", _is_energised),
+    "B027": _dated("annual_kwh", "annualConsumption", _kwh),
+    "B028": _dated("domestic", "domesticPremiseIndicator", is_true),
+    "B032": _dated("profile_class", "profileClass", _COLUMNS["profile_class"]),
+    "B041": lambda block: {"disconnected_on": (None, block.event_day("disconnectionEffectiveFromDate"))},
+    "B098": lambda block: {"reconnected_on": (None, block.event_day("reconnectionEffectiveFromDate"))},
 }
 _STANDING = ("B004", "B022", "B023", "B024", "B025", "B027", "B028", "B032")
+_METER_CHANGES = ("IF-006 MeterInstall", "IF-006 MeterRemoval", "IF-006 MeterExchange", "IF-006 MeterUpdate")
 
 #: Each event that is read, with the blocks that it must have and those that it may.
 _EVENTS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "IF-001 ChangeOfSupplier": (("B002",), _STANDING),
     "IF-003 ReverseMigNotification": (("B002",), ()),
+    **dict.fromkeys(_METER_CHANGES, ((), ())),
     "IF-008 EnergisationStatusChange": (("B025",), ()),
     "IF-009 MPANDisconnection": (("B041",), ()),
     "IF-009 MPANReconnection": (("B098",), ()),
@@ -126,6 +94,7 @@ _EVENTS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "IF-018 DomPremInd": (("B028",), ()),
     "IF-018 DUOSTariffIDChg": (("B024",), ()),
     "IF-018 EnergyDirection": (("B023",), ()),
+    "IF-018 GSPChg": ((), ("B022",)),
     "IF-036 DSAppActive": (("B023",), _STANDING),
 }
 #: Whatever their event, these give a new Connection Type where they have one.
@@ -136,29 +105,84 @@ def is_read(envelope: Envelope, event: str) -> bool:
     return event in _EVENTS or (event.startswith(CONNECTION_CHANGES) and envelope.has("B023"))
 
 
-def read_facts(envelope: Envelope, event: str) -> Facts:
-    needed, optional = _EVENTS.get(event, (("B023",), ()))
-    facts: Facts = {}
-    for name in (*needed, *filter(envelope.has, optional)):
-        facts |= _BLOCKS[name](_Block(envelope, name))
-    if event.startswith("IF-003"):
-        # The incoming supplier's first day is the first day back.
-        facts["reversed_on"] = None, facts["supplier_id"][1]
-    if event.startswith("IF-036"):
-        facts |= _appointment(envelope)
-    return facts
+def read_facts(envelope: Envelope, event: str, notes: list[str] | None = None) -> Facts:
+    """`notes` gains a clause for each field that is dropped."""
+    return _Reader(envelope, [] if notes is None else notes).facts(event)
 
 
-def _appointment(envelope: Envelope) -> Facts:
-    service = _Block(envelope, "B015")
-    on, facts = service.day("incomingDataServiceEffectiveFromDate"), Facts()
-    if service.one_of("appointmentScenario", *_MIGRATIONS, *_OTHER_APPOINTMENTS) in _MIGRATIONS:
-        facts["migrated_on"] = None, on
-    if envelope.has("B012"):
-        field = "serviceProviderAppointmentRequestingSupplierMPID"
-        facts["supplier_id"] = _Block(envelope, "B012").read(field, _COLUMNS["supplier_id"]), on
-    if envelope.has("B905List"):
-        meters = (entry.get("existingMeter") for entry in envelope.block("B905List", _LIST))
-        serials = [printable(str(m["meterID"])) for m in meters if isinstance(m, dict) and m.get("meterID")]
-        facts |= {"meter_serials": (", ".join(serials)[:300], None)} if serials else {}
-    return facts
+class _Reader:
+    def __init__(self, envelope: Envelope, notes: list[str]) -> None:
+        self._envelope, self._notes = envelope, notes
+        #: The day of the message's event or, where it has none, the day on which it was sent.
+        self._on = envelope.common.sender.sender_timestamp.astimezone(UK).date()
+
+    def facts(self, event: str) -> Facts:
+        needed, optional = _EVENTS.get(event, (("B023",), ()))
+        facts = self._appointment() if event.startswith("IF-036") else {}
+        for name in needed:
+            facts |= _BLOCKS[name](self._block(name))
+            if name == "B002":
+                self._on = facts["supplier_id"][1] or self._on
+        for name in (name for name in optional if name not in needed):
+            facts |= self._optional(name, _BLOCKS[name])
+        if event.startswith("IF-003"):
+            # The incoming supplier's first day is the first day back.
+            facts["reversed_on"] = None, self._on
+        elif event == "IF-018 GSPChg":
+            facts |= self._gsp_group()
+        elif event in _METER_CHANGES:
+            facts |= self._meters() or self._meter_change()
+        return facts
+
+    def _block(self, name: str) -> Block:
+        return Block(name, self._envelope.block(name, _FIELDS), self._notes, self._on)
+
+    def _optional(self, name: str, read: Callable[[Block], Facts]) -> Facts:
+        try:
+            return read(self._block(name)) if self._envelope.has(name) else {}
+        except BadMessage as bad:
+            self._notes.append(f"{name} is dropped ({bad})")
+            return {}
+
+    def _appointment(self) -> Facts:
+        service = self._block("B015")
+        self._on = on = service.event_day("incomingDataServiceEffectiveFromDate")
+        scenario = service.read("appointmentScenario", code_among(*_MIGRATIONS, *_OTHER_APPOINTMENTS))
+        facts: Facts = {"migrated_on": (None, on)} if scenario in _MIGRATIONS else {}
+
+        def supplier(block: Block) -> Facts:
+            named = block.optional("serviceProviderAppointmentRequestingSupplierMPID", _COLUMNS["supplier_id"])
+            return {"supplier_id": (named, on)} if named else {}
+
+        return facts | self._optional("B012", supplier) | self._meters()
+
+    def _gsp_group(self) -> Facts:
+        """The new group is the one in the message's heading."""
+        point = self._envelope.common.point
+        group = Block("M0", {"GSPGroupID": point and point.gsp_group}, self._notes, self._on)
+        value = group.read("GSPGroupID", code_among(*GSP_GROUPS))
+        dated = self._optional("B001", lambda block: {"gsp_group": (value, block.since("GSPGroupEffectiveFromDate"))})
+        return dated or {"gsp_group": (value, self._on)}
+
+    def _meters(self) -> Facts:
+        """All that the point has, where the message lists them."""
+        try:
+            listed = self._envelope.block("B905List", _LIST) if self._envelope.has("B905List") else []
+        except BadMessage as bad:
+            self._notes.append(f"B905List is dropped ({bad})")
+            return {}
+        serials = ", ".join(filter(None, (_serial(entry.get("existingMeter"), "meterID") for entry in listed)))
+        return {"meter_serials": (serials[:_LONGEST], None)} if serials else {}
+
+    def _meter_change(self) -> Facts:
+        """The serial numbers that go, and the one that comes. A correction gives the old number and the new."""
+        blocks = {name: self._block(name).fields for name in ("B039", "B906") if self._envelope.has(name)}
+        meter = blocks.get("B906", {}).get("existingMeter")
+        given, corrected = _serial(meter, "meterID"), _serial(meter, "modifiedMeterID")
+        gone = [*filter(None, [_serial(blocks.get("B039"), "meterIDRemoved"), corrected and given])]
+        return {"meter_change": ([gone, corrected or given], None)} if gone or corrected or given else {}
+
+
+def _serial(fields: Any, name: str) -> str:
+    value = fields.get(name) if isinstance(fields, dict) else None
+    return printable(str(value or "")).strip()[:_LONGEST]

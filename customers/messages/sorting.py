@@ -8,6 +8,7 @@ from functools import lru_cache
 
 import msgspec
 
+from customers.common.words import quoted
 from customers.files.content import Content
 from customers.files.problems import Findings
 from customers.messages import registration
@@ -26,6 +27,11 @@ _OTHER_EVENT = "messages passed over, as Part4 does not use their kind"
 _REJECTION = "messages passed over, as they reject a request"
 _EXPORT = "messages passed over, as they give active export"
 _NOT_OURS = "messages passed over, as they are for another distributor"
+#: The response codes (DI-979) for rejected and lapsed, and what is noted of those for a warning and a masked outcome.
+_REJECTIONS = ("R", "L")
+_RESPONSES = {"W": "it was accepted with a warning", "x": "its outcome is masked, and is taken as accepted"}
+#: A file may have a note for each of a million messages. Only the first are listed, and the rest are counted.
+_MOST_NOTES = 100
 #: How far a sender's clock may be ahead of ours.
 _SKEW = timedelta(days=1)
 
@@ -50,6 +56,8 @@ class Sorter:
     passed_over: Counter[str] = field(default_factory=Counter)
     #: The distributors whose messages it has met.
     met: set[str] = field(default_factory=set)
+    #: How many messages have had a note.
+    noted: int = 0
 
     def read(self, content: Content) -> Iterator[IndustryMessage]:
         """A message that is refused is a bad row."""
@@ -79,6 +87,7 @@ class Sorter:
                 if not (is_ct or mpan in wanted):
                     self.passed_over[NOT_CT] += 1
                 elif message := self._read(envelope, mpan, kind, file):
+                    self._note(message)
                     yield n, message
             except BadMessage as bad:
                 yield n, bad
@@ -97,7 +106,7 @@ class Sorter:
             self.passed_over[_NOT_OURS] += 1
             return None
         self.met.add(common.point.mpan[:2])
-        if common.response and common.response.response_code != "A":
+        if common.response and common.response.response_code in _REJECTIONS:
             self.passed_over[_REJECTION] += 1
             return None
         name = "B067" if event in _READINGS else "B023"
@@ -118,12 +127,21 @@ class Sorter:
         message = IndustryMessage(
             reference, printable(event)[:60], _mpan(mpan), sender.sender_timestamp, file, 0, group, kind
         )
-        if event in _READINGS:
-            message.periods = read_periods(envelope, self.now + _SKEW)
-            self.passed_over[_EXPORT] += not message.periods
-            return message if message.periods else None
-        message.facts = registration.read_facts(envelope, event)
+        if event not in _READINGS:
+            message.facts = registration.read_facts(envelope, event, message.notes)
+        elif periods := read_periods(envelope, self.now + _SKEW, message.notes):
+            message.periods = periods
+        elif not message.notes:
+            self.passed_over[_EXPORT] += 1
+            return None
+        if (response := envelope.common.response) and (code := response.response_code) != "A":
+            message.notes.append(_RESPONSES.get(code, f"its response code, {quoted(code)}, is not known"))
         return message
+
+    def _note(self, message: IndustryMessage) -> None:
+        self.noted += bool(message.notes)
+        if message.notes and self.noted <= _MOST_NOTES:
+            self.findings.note(f"Message {message.reference}, for {message.mpan}: {message.noted}")
 
 
 def _mpan_prefix(mpan: str) -> str:

@@ -13,6 +13,7 @@ class Upload(models.Model):
         MESSAGES = "messages", "MHHS messages"
         CONTACTS = "contacts"
         TARIFFS = "tariffs"
+        TARIFF_IDS = "tariff_ids", "Tariff IDs"
         SUPPLIERS = "suppliers"
 
     kind = models.CharField(max_length=20, choices=Kind)

@@ -15,6 +15,7 @@ from customers.messages.sorting import Sorter
 from customers.messages.spool import Spool
 from customers.messages.stream import contents, holds_messages
 from customers.readings.assembly import assemble
+from customers.readings.assumptions import noting_assumptions
 from customers.readings.conventions import Conventions
 from customers.readings.layouts import captions, stacks
 from customers.readings.layouts.base import Layout
@@ -150,6 +151,9 @@ class _Reader:
             self._findings.tables.append(Understanding(failure.name, "A table with no import readings", columns))
 
     def _read(self, layout: Layout) -> _Points:
+        return noting_assumptions(self._points(layout), layout)
+
+    def _points(self, layout: Layout) -> _Points:
         name, findings = layout.grid.name, layout.findings
         # It is listed before it is read, so that its columns can be corrected if it is refused.
         understanding = Understanding(

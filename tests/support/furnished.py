@@ -90,7 +90,7 @@ def furnish(world):
         "job": job.pk,
         "bad_rows": job.pk,
         "supplier_receipt": receipt.pk,
-        **dict.fromkeys(["schedule", "tariff_ids"], Schedule.objects.last().pk),
+        **dict.fromkeys(["schedule", "tariff_ids", "add_tariff_id"], Schedule.objects.last().pk),
         **dict.fromkeys(["batch", "batch_applied"], Batch.objects.get().pk),
         "forecast": forecast.rstrip("/").rpartition("/")[2],
     }

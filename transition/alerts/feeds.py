@@ -11,6 +11,7 @@ from transition.rules.working_days import add_working_days
 
 #: The working days for which a feed may bring nothing (choice).
 QUIET_DAYS = 2
+_BY_HAND = (Delivery.Way.COMMAND, Delivery.Way.UPLOAD)
 
 
 class Feed(NamedTuple):
@@ -28,7 +29,7 @@ def feeds_of(policy: Policy, today: date) -> list[Feed]:
         # Bounces come when they come, and say nothing of whether the feed is alive.
         last = taken.exclude(name__iendswith=".eml").first()
         is_quiet = bool(last and not last.was_last and last.at.astimezone(UK).date() < since)
-        found.append(Feed(way, last, is_quiet and way != Delivery.Way.COMMAND))
+        found.append(Feed(way, last, is_quiet and way not in _BY_HAND))
     return found
 
 

@@ -107,6 +107,10 @@ def _before_assessment(policy: Policy, today: date) -> Iterator[Watch]:
     ending = protected & Q(provisional=False, protected_until__lte=today + NEAR)
     yield Watch("ending", f"Twelve months end within {NEAR.days} days", ending)
     yield Watch("no_band", "Residual band is unknown", Q(state__in=UNASSESSED, band_basis=Basis.UNKNOWN))
+    # A DNO's points take its own group.
+    if not policy.distributor.gsp_group:
+        unplaced = Q(point__gsp_group="") & ~Q(state=State.WITHDRAWN)
+        yield Watch("no_gsp_group", "No GSP group, so no tariff ID or cost can be given", unplaced)
 
 
 @cache

@@ -13,10 +13,11 @@ from customers.imports import Import
 from customers.market import import_suppliers
 from customers.models import Role
 from transition.charges.schedules.importing import import_tariffs
+from transition.charges.schedules.market_ids import import_tariff_ids
 from transition.jobs import readings
 from transition.jobs.progress import Keep, Report
 from transition.models import Job
-from transition.workflow.intake.messages.importing import import_messages
+from transition.workflow.feeds.uploads import import_uploaded_messages
 from transition.workflow.intake.register.importing import import_register
 from transition.workflow.intake.suppliers.submissions import import_contacts
 
@@ -34,7 +35,8 @@ def _contacts(source: Source, options: dict[str, Any], run: Import) -> dict[str,
 IMPORTERS: dict[str, Importer] = {
     Job.Kind.REGISTER: lambda source, _, run: import_register(source, run),
     Job.Kind.READINGS: readings.take,
-    Job.Kind.MESSAGES: lambda source, _, run: import_messages([source], run),
+    Job.Kind.MESSAGES: lambda source, _, run: import_uploaded_messages(source, run),
+    Job.Kind.TARIFF_IDS: lambda source, _, run: import_tariff_ids(source, run),
     Job.Kind.SUPPLIERS: lambda source, _, run: import_suppliers(source, run),
     Job.Kind.CONTACTS: _contacts,
     Job.Kind.TARIFFS: lambda source, given, run: import_tariffs(source, given["distributor"], given["gsp_group"], run),

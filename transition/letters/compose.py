@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any
 
 from customers.common.words import day
+from customers.models import MeteringPoint
 from customers.readings.store import require_sound
 from notifications.documents import Block, Document
 from notifications.models import Message
@@ -28,7 +29,8 @@ _COSTED = {"basis", "band_edge", "cost", "estimate", "charges_table", "peaks_cha
 def compose(message: Message, policy: Policy, today: date) -> tuple[Document, dict[str, Any]]:
     """The letter, and the promises in it that the case must keep."""
     text, rights = current_text(policy.pk, message.kind), current_text(policy.pk, RIGHTS)
-    earliest = policy.change_date(today, today)
+    group = _gsp_group(message)
+    earliest = policy.change_date(today, today, group)
     facts: dict[str, Any] = {
         "effective_from": day(earliest),
         "earliest_change": day(effective_date(today)),
@@ -39,12 +41,20 @@ def compose(message: Message, policy: Policy, today: date) -> tuple[Document, di
     if message.kind == LetterKind.DETERMINED:
         told = promises.get("tells", {})
         promises["tells"] = {mpan: {**each, "on": each["on"] or earliest.isoformat()} for mpan, each in told.items()}
-    reply_by = policy.reply_date(today)
+    reply_by = policy.reply_date(today, group)
     if message.kind == LetterKind.PROPOSAL:
         facts["reply_by"], promises["reply_by"] = day(reply_by), reply_by.isoformat()
     pictures = _add_costs(facts, message.kind, text, today)
     link = reply_links.link_for(message.letter, reply_by) if "{reply_link}" in text.body else None
     return assemble(text, rights, facts, Addressee.of(message), policy, today, link, pictures), promises
+
+
+def _gsp_group(message: Message) -> str:
+    """That of the letter's site, which says whose bank holidays its dates allow for."""
+    if not message.is_letter:
+        return ""
+    points = MeteringPoint.objects.filter(pk__in=message.letter.mpans)
+    return max(points.values_list("gsp_group", flat=True), default="")
 
 
 def _add_costs(facts: dict[str, Any], kind: str, text: Text, today: date) -> dict[str, list[Block]]:

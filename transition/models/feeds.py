@@ -38,6 +38,7 @@ class Delivery(models.Model):
         INBOX = "inbox", "The drop folder"
         DIP = "dip", "The DIP adapter"
         COMMAND = "command", "The command line"
+        UPLOAD = "upload", "The upload page"
 
     way = models.CharField(max_length=10, choices=Way)
     key = models.CharField(
@@ -49,6 +50,8 @@ class Delivery(models.Model):
     counts = models.JSONField(default=dict)
     #: Why it, or some of its messages, were refused.
     reasons = models.JSONField(default=list)
+    #: What was dropped from the messages that were taken.
+    notes = models.JSONField(default=list)
     refused = models.PositiveIntegerField(default=0)
     kept_as = models.CharField(max_length=255, blank=True, help_text="Its name in the folder of refused files.")
     try_again = models.BooleanField(default=False)

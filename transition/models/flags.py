@@ -17,6 +17,7 @@ class Flag(models.Model):
         FACTS_DISAGREE = "facts_disagree", "Two facts disagree"
         CHANGE_HELD = "change_held", "A change of MIC has been taken back"
         FOUND_IN_FEED = "found_in_feed", "A point that was not on the register has migrated"
+        COVER_UNDECIDED = "cover_undecided", "A found point may or may not be covered"
         WRONG_TARIFF = "wrong_tariff", "The registered tariff ID is another tariff's"
         ENERGY_WHILE_DE_ENERGISED = "energy_while_de_energised", "A de-energised point is using energy"
         UNSOUND = "unsound", "Part4's own check of the case has failed"
@@ -25,7 +26,14 @@ class Flag(models.Model):
         RULES_CHANGED = "rules_changed", "New rules would alter a decision or a bill"
 
     #: A person cannot clear these, as a point would be off its clock or wrongly billed with nothing to say so.
-    UNTIL_MENDED = (Kind.NOW_COVERED, Kind.ON_HOLD, Kind.MISBILLED, Kind.DAMAGED_READINGS, Kind.RULES_CHANGED)
+    UNTIL_MENDED = (
+        Kind.NOW_COVERED,
+        Kind.ON_HOLD,
+        Kind.MISBILLED,
+        Kind.DAMAGED_READINGS,
+        Kind.RULES_CHANGED,
+        Kind.COVER_UNDECIDED,
+    )
 
     #: Withdrawing or reopening a case does not deal with these.
     OF_THE_FEED = (Kind.FOUND_IN_FEED, Kind.WRONG_TARIFF, Kind.ENERGY_WHILE_DE_ENERGISED)

@@ -14,6 +14,7 @@ class Job(models.Model):
         MESSAGES = "messages"
         CONTACTS = "contacts"
         TARIFFS = "tariffs", "Schedule of charges"
+        TARIFF_IDS = "tariff_ids", "Tariff IDs' descriptions"
         SUPPLIERS = "suppliers", "Suppliers' names"
         ASSIGN = "assign", "Assign cases"
         CONFIRM = "confirm", "Confirm clean cases"

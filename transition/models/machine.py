@@ -165,7 +165,8 @@ class Case(ConcurrentTransitionMixin, CaseFacts):
     @move(S.ASSESSED, S.MIC_SETTLED, "keep its existing MIC")
     def keep_existing_mic(self, sent_on: date, today: date) -> None:
         self._told(sent_on)
-        self._settle(Settlement.EXISTING, self.mic_kva, self.distributor.policy.change_date(sent_on, today))
+        on = self.distributor.policy.change_date(sent_on, today, self.point.gsp_group)
+        self._settle(Settlement.EXISTING, self.mic_kva, on)
 
     @move(S.ASSESSED, S.AWAITING_CUSTOMER, "have a MIC proposed")
     def propose(self, sent_on: date, reply_by: date, remind_on: date) -> None:

@@ -6,7 +6,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator, RegexVa
 from django.db import models
 
 from customers.models import Distributor
-from customers.terms import choices
+from customers.terms import choices, nation_of
 from transition.rules.bands import Limits
 from transition.rules.clock import PLANNED_M15, Clock, Dates, dates, effective_date
 from transition.rules.notice_period import first_chargeable
@@ -83,12 +83,16 @@ class Policy(models.Model):
         """The last working day on or before it."""
         return add_working_days(deadline + timedelta(1), -1, self.distributor.nation)
 
-    def reply_date(self, sent_on: date) -> date:
-        return add_working_days(sent_on, self.reply_days, self.distributor.nation)
+    def customers_nation(self, gsp_group: str) -> str:
+        """Whose bank holidays count in a customer's time to answer. Staff's own targets keep the distributor's."""
+        return nation_of(gsp_group) or self.distributor.nation
 
-    def change_date(self, sent_on: date, today: date) -> date:
+    def reply_date(self, sent_on: date, gsp_group: str = "") -> date:
+        return add_working_days(sent_on, self.reply_days, self.customers_nation(gsp_group))
+
+    def change_date(self, sent_on: date, today: date, gsp_group: str = "") -> date:
         """For a MIC that the customer has not agreed, and of which a letter that left on this day tells them."""
-        return max(first_chargeable(sent_on, self.distributor.nation), effective_date(today))
+        return max(first_chargeable(sent_on, self.customers_nation(gsp_group)), effective_date(today))
 
     def erase_before(self, today: date) -> date:
         """A site that closed before this day has had its retention period. Months are counted whole."""
@@ -97,9 +101,9 @@ class Policy(models.Model):
         year, month = divmod(today.year * 12 + today.month - 1 - self.retention_months, 12)
         return date(year, month + 1, 1)
 
-    def reminder_date(self, reply_by: date) -> date:
+    def reminder_date(self, reply_by: date, gsp_group: str = "") -> date:
         """Five working days before, or half way if the time to reply is short (choice)."""
-        return add_working_days(reply_by, -min(5, self.reply_days // 2), self.distributor.nation)
+        return add_working_days(reply_by, -min(5, self.reply_days // 2), self.customers_nation(gsp_group))
 
     def notice_target(self, assessed_on: date) -> date:
         return add_working_days(assessed_on, self.notice_days, self.distributor.nation)

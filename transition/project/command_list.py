@@ -20,6 +20,7 @@ _GROUPS = {
         "import_contacts": "Load a supplier's contacts, dates and notices",
         "import_suppliers": "Load suppliers' names",
         "import_tariffs": "Load a schedule of charges",
+        "import_tariff_ids": "Load Elexon's descriptions of tariff IDs",
     },
     "Work on cases": {
         "confirm": "Confirm outcomes and queue the notices",

@@ -115,7 +115,7 @@ def _as_the_letter_has_it(case: Case, link: ReplyLink) -> tuple[str, dict[str, s
     """Whoever holds a notice's code has the notice, whether or not anyone has said that it left."""
     if case.state != State.ASSESSED or case.notice_id != link.letter_id or case.on_hold:
         return case.state, {}
-    reply_by = case.distributor.policy.reply_date(timezone.localdate())
+    reply_by = case.distributor.policy.reply_date(timezone.localdate(), case.point.gsp_group)
     if (copy := replies_by_link.copy_with_code(link.letter)) and "reply_by" in copy.facts:
         reply_by = max(date.fromisoformat(copy.facts["reply_by"]), timezone.localdate())
     return about(link.letter.kind).leads_to or case.state, {"reply_by": day(reply_by)}

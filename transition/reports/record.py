@@ -61,7 +61,7 @@ def case_record(case: Case, today: date) -> CaseRecord:
     statements = list(case.statements.all())
     record = FactRecord(fact for statement in statements for fact in statement.facts())
     parameters = case.distributor.policy.rule_parameters(known_limits())
-    steps = with_ids(timeline(record, parameters), case.point.gsp_group, RateBook(case.distributor_id))
+    steps = with_ids(timeline(record, parameters), case.point.gsp_group, RateBook(case.distributor_id), record)
     arrivals = [
         Arrival(each, _SOURCES[FactSource(each.source)], [_line(fact, record) for fact in _in_order(each)])
         for each in reversed(statements)

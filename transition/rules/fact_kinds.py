@@ -72,6 +72,11 @@ class Kind(StrEnum):
     ENERGISED = "energised", "Energised"
     ADDRESS = "address", "Address", _UNCHARGED
     METERS = "meter_serials", "Meter serial numbers", _UNCHARGED
+    #: Its value is the serial numbers that go, and the one that comes.
+    METER_CHANGE = "meter_change", "Change of meter", _UNCHARGED
+    #: It is copied onto the point, and says whose rates and tariff IDs the whole timeline takes.
+    GSP_GROUP = "gsp_group", "GSP group", _UNCHARGED
+    FOUND = "found", "Found in the feed, and not on the register", Trait.FIXED
     ID_BAND = "id_band", "Band of the tariff ID at its migration"
 
     # What the register says back of a figure that Part4 set. It moves nothing.

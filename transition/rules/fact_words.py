@@ -24,6 +24,9 @@ def _value(fact: Fact) -> str:
         return "yes" if fact.value else "no"
     if fact.kind is Kind.ADDRESS:
         return ", ".join(filter(None, fact.value))
+    if fact.kind is Kind.METER_CHANGE:
+        gone, new = fact.value
+        return series([*(f"{serial} out" for serial in gone), *([f"{new} in"] if new else [])])
     if fact.value in (None, "", "0"):
         return "none"
     return f"{number(Decimal(fact.value))} {fact.kind.unit}" if fact.kind.unit else str(fact.value)

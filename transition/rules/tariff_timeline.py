@@ -62,6 +62,12 @@ def why_outside(record: FactRecord, phase: Phase, point: Attributes, day: date) 
         return "Its migration was reversed."
     if ground := why_not_covered(point):
         return f"It is not covered, as {ground}."
+    if record.of(Kind.FOUND):
+        # The first answer is about the point's past, so it holds from the start whenever it is given.
+        if not (already := record.known(Kind.ALREADY_HALF_HOURLY, day)):
+            return "It is not yet known whether Part 4 covers it."
+        if already.value:
+            return "It is not covered, as it was half-hourly already."
     return "It was withdrawn from Part 4." if record.on(Kind.WITHDRAWAL, day) else None
 
 

@@ -23,6 +23,8 @@ GROUPS = {
 #: The other groups are banded by annual kWh.
 SIZED_BY_MIC = ("LV MIC", "HV", "EHV")
 _PERCENTILES = (40, 70, 85)
+#: As in Table B of NESO's final tariffs for 2026/27.
+_TRANSMISSION_PERCENTILES = (40, 70, 93)
 
 
 class Site(NamedTuple):
@@ -42,10 +44,10 @@ class BandTariff(NamedTuple):
     p_per_kwh: Decimal | None
 
 
-def upper_limits(sizes: Sequence[Decimal]) -> list[Decimal]:
-    """The 40th, 70th and 85th percentiles (14.15.137), by the nearest rank, rounded up (choice)."""
-    ranked = sorted(sizes)
-    return [ranked[-(-percentile * len(ranked) // 100) - 1] for percentile in _PERCENTILES]
+def upper_limits(sizes: Sequence[Decimal], group: str = "") -> list[Decimal]:
+    """The group's percentiles (14.15.137), by the nearest rank, rounded up (choice)."""
+    ranked, percentiles = sorted(sizes), _TRANSMISSION_PERCENTILES if group == "Transmission" else _PERCENTILES
+    return [ranked[-(-percentile * len(ranked) // 100) - 1] for percentile in percentiles]
 
 
 def band_tariffs(sites: Sequence[Site], pounds: Decimal, year: int) -> list[BandTariff]:
@@ -57,7 +59,7 @@ def band_tariffs(sites: Sequence[Site], pounds: Decimal, year: int) -> list[Band
     for group, bands in GROUPS.items():
         if not (members := [site for site in sites if site.group == group]):
             continue
-        limits = upper_limits([site.size for site in members]) if len(bands) > 1 else []
+        limits = upper_limits([site.size for site in members], group) if len(bands) > 1 else []
         kwh: list[list[Decimal]] = [[] for _ in bands]
         for site in members:
             # A band includes its upper limit.

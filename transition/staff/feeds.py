@@ -24,6 +24,7 @@ from transition.rules.registered_ids import mismatches
 from transition.staff.access import StaffRequest, policies, staff, visible_cases
 from transition.web import downloads
 from transition.workflow.feeds import deliveries
+from transition.workflow.intake.messages import found_points
 from transition.workflow.intake.messages.held_messages import HELD_FOR
 
 _WEEK = timedelta(7)
@@ -55,6 +56,7 @@ def feeds(request: StaffRequest) -> HttpResponse:
         "held_count": held.count(),
         "held_days": HELD_FOR.days,
         "to_register": _to_register(request).count(),
+        "found": found_points.waiting(visible_cases(request)).count(),
         "page": Paginator(ours, 25).get_page(request.GET.get("page")),
         "may_act": bool(request.user.distributor_ids(Role.OFFICER)),
     }
@@ -98,7 +100,11 @@ def _changes(cases: Sequence[Case]) -> Iterator[Row]:
     for case in cases:
         book, group = book_of(case.distributor_id), case.point.gsp_group
         for each in mismatches(records[case.mpan], timelines[case.mpan], partial(book.names_of, group)):
-            last, code = None if each.last == date.max else each.last, book.id_on(group, each.tariff, each.first)
+            last, voltage = (
+                None if each.last == date.max else each.last,
+                records[case.mpan].attributes(each.first).voltage,
+            )
+            code = book.id_on(group, each.tariff, each.first, voltage)
             cells = (
                 case.mpan,
                 each.first,

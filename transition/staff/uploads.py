@@ -22,6 +22,7 @@ KINDS = {
     Job.Kind.READINGS: "Half-hourly data, with a row for each day or each half hour, or a D0036, D0379, DF2 or IF-021.",
     Job.Kind.MESSAGES: "Registration messages and readings from the DIP, as JSON.",
     Job.Kind.TARIFFS: "A schedule of charges exactly as it was published, or an IDNO's zip of them.",
+    Job.Kind.TARIFF_IDS: "Elexon's Line_Loss_Factor_Class file, as it was published.",
     Job.Kind.SUPPLIERS: "Elexon's Market_Participant_Role file.",
 }
 
@@ -52,7 +53,7 @@ def upload(request: StaffRequest, kind: str) -> HttpResponse:
         raise Http404
     data = (request.POST or None, request.FILES or None)
     supervised = request.user.distributor_ids(Role.SUPERVISOR)
-    if kind == Job.Kind.TARIFFS and not supervised:
+    if kind in (Job.Kind.TARIFFS, Job.Kind.TARIFF_IDS) and not supervised:
         raise PermissionDenied("This needs the supervisor role.")
     form = (
         TariffUploadForm(*data, distributor_ids=supervised) if kind == Job.Kind.TARIFFS else job_pages.UploadForm(*data)

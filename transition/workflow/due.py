@@ -72,7 +72,7 @@ def due_work(today: date) -> Iterator[Due]:
     if writing_early := list(Policy.objects.filter(heads_up=True).values_list("pk", flat=True)):
         over = cases.filter(
             state=State.PROTECTED, distributor__in=writing_early, peak_kva__gt=LIMIT_KVA, had_heads_up=False
-        )
+        ).exclude(tariff="")
         yield Due("heads_up", "heads-ups queued", over, reminders.give_heads_up)
 
 

@@ -31,6 +31,8 @@ class Layout(ABC):
     zone_is_headed = False
     #: A sentence on the unit of the values, once they are read.
     about_unit = ""
+    #: Whether nothing gave the unit of its active import, so that kWh was assumed.
+    assumes_unit = False
     #: The name of its sheet or its last caption, as a person would give it to --column.
     title = ""
     #: Whether it says that it revises another table of its workbook.

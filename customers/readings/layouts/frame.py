@@ -59,7 +59,12 @@ class Frame:
         return [tidy(cell or "") for cell in self.cells.row(position)]
 
     def empty_rows(self) -> Mask:
-        return self.cells.select(pl.all_horizontal(pl.all().is_null())).to_series().to_numpy()
+        """Those that hold nothing but space."""
+        empty: Mask = (self.column(0).fill_null("").str.strip_chars() == "").to_numpy(writable=True)
+        if empty.any():
+            blank = pl.all_horizontal(pl.all().cast(pl.String).fill_null("").str.strip_chars() == "")
+            empty[empty] = self.cells.filter(empty).select(blank).to_series().to_numpy()
+        return empty
 
     def look_up(
         self, columns: Sequence[int], lookup: Lookup, among: Mask | None = None

@@ -1,6 +1,7 @@
 """A row for each half hour: a column for each channel, or a channel column and a value column."""
 
 import re
+from collections.abc import Callable
 from math import gcd
 
 import numpy as np
@@ -8,14 +9,15 @@ from numpy.typing import NDArray
 
 from customers.common.words import quoted
 from customers.files.cells import key
-from customers.files.dates import SPREADSHEET_MIDNIGHTS, Time, is_span, parse_stamp, parse_time
+from customers.files.dates import Time, is_span, parse_stamp
 from customers.files.grid import HEAD_ROWS, Grid
 from customers.files.problems import NOT_USED, Findings, NotRecognised
 from customers.readings.batch import MINUTES_A_DAY, PERIOD_SPAN, Batch
-from customers.readings.layouts import period_numbers, vocabulary, zones
+from customers.readings.layouts import period_lengths, period_numbers, vocabulary, zones
 from customers.readings.layouts.frame import Frame
 from customers.readings.layouts.sample import Sample, is_date, parses
 from customers.readings.layouts.tabular import Tabular
+from customers.readings.layouts.times_of_day import RANGE, time_of_day
 from customers.readings.layouts.value_columns import find_value_columns
 from customers.readings.layouts.vocabulary import UNWANTED, Quality
 from customers.readings.meters import NOBODY
@@ -26,7 +28,6 @@ from customers.readings.slots import day_number
 _PERIOD = re.compile(
     r"(settlement|sett|hh|halfhour|halfhourly|utc|time|read|reading)*(period|sp|hh|halfhour|interval|slot)(no|num|number|id|index)?"
 )
-_RANGE = re.compile(r"(\d\d?:\d\d) ?(?:-|to|\u2013) ?\d\d?:\d\d")
 
 
 class HalfHourRows(Tabular):
@@ -34,12 +35,18 @@ class HalfHourRows(Tabular):
     #: The minutes by which each time falls short of its period's end, as 00:29 does.
     _short_by = 0
     _first_period = 1
+    #: Where the table says how long each row's period is, this makes a bad row of any that is not `step`.
+    _check_lengths: Callable[[Frame], object] | None = None
 
     def __init__(self, grid: Grid, options: Options, findings: Findings, sample: Sample) -> None:
         super().__init__(grid, options, findings, sample)
         self._find_times()
-        everything = range(len(self.headings))
+        lengths = self._find_lengths()
+        everything = [index for index in range(len(self.headings)) if index not in lengths]
+        # Named first, so that the columns are listed in the file's order.
+        self.use([index for index, heading in enumerate(self.headings) if heading or sample.cells(index)], NOT_USED)
         self.find_row_columns(everything)
+        self.use(lengths, "End or length of the period")
         free = [index for index in everything if index not in {*self.when_columns, *self.row_columns.taken}]
         self.values = find_value_columns(grid.name, sample, free, self.row_columns, "")
         self._measures.side_by_side = len({vocabulary.quantity(column.measure) for column in self.values}) > 1
@@ -75,6 +82,23 @@ class HalfHourRows(Tabular):
         if not self.by_period:
             self._examine_times()
 
+    def _find_lengths(self) -> list[int]:
+        """The columns that give each period's end or length."""
+        found = period_lengths.find(self.sample, self.when_columns, self.by_period)
+        if not found or (usual := found.usual(self.sample)) is None:
+            return []
+        if usual <= 0:
+            if usual == 0 and found.has_ends:
+                # Each row's time is the same as its end.
+                self.stated_labels = self.stated_labels or Labels.END
+            return []
+        period_lengths.refuse_other_periods(self.grid.name, self.sample.names[found.columns[-1]], usual)
+        if not self.by_period:
+            self.step = usual
+            self.stated_labels = Labels.START if found.has_ends else self.stated_labels
+        self._check_lengths = found.check(self._stamp, self.step)
+        return found.own
+
     def _basis_beside_utc(self) -> TimeBasis | None:
         """Times that are given beside the same times in UTC are on the clock."""
         own, headings = self.when_columns[-1], self.headings
@@ -95,7 +119,7 @@ class HalfHourRows(Tabular):
         last = self.when_columns[-1]
         self.stated_labels = (
             Labels.START
-            if self.sample.mostly(last, lambda cell: _RANGE.fullmatch(cell) or is_span(cell))
+            if self.sample.mostly(last, lambda cell: RANGE.fullmatch(cell) or is_span(cell))
             else vocabulary.stated_labels(self.headings[last])
         )
         seen = self._times(last)
@@ -131,15 +155,15 @@ class HalfHourRows(Tabular):
     def _holds_times(self, index: int) -> bool:
         """Bare numbers such as 30 and 100 count only under a heading that says so."""
         named = "time" in self.headings[index].lower() and not _PERIOD.fullmatch(key(self.headings[index]))
-        return self.sample.mostly(index, lambda cell: (named or ":" in cell) and parses(_time, cell))
+        return self.sample.mostly(index, lambda cell: (named or ":" in cell) and parses(time_of_day, cell))
 
     def _times(self, index: int) -> list[Time]:
         found = []
         for cell in self.sample.cells(index):
             if is_date(cell):
                 found.append(parse_stamp(cell, month_first=not parses(parse_stamp, cell))[1])
-            elif parses(_time, cell):
-                found.append(_time(cell))
+            elif parses(time_of_day, cell):
+                found.append(time_of_day(cell))
         return [time for time in found if time]
 
     def _label(self, *cells: str) -> int:
@@ -151,7 +175,7 @@ class HalfHourRows(Tabular):
             return day_number(day) * PERIOD_SPAN + period - first
         if len(cells) > 1:
             try:
-                time = _time(cells[1])
+                time = time_of_day(cells[1])
             except ValueError as error:
                 raise ValueError(f"{quoted(cells[1])} {error}") from None
         # A spreadsheet shows midnight as a bare date.
@@ -164,6 +188,8 @@ class HalfHourRows(Tabular):
         return day_number(day) * MINUTES_A_DAY + minutes - (offset or 0)
 
     def _readings(self, frame: Frame, label: NDArray[np.int32], titles: dict[int, str]) -> Batch:
+        if self._check_lengths:
+            self._check_lengths(frame)
         of_rows = None if self.values[0].mpan else self.meters_of(frame, titles)
         parts = []
         for column in self.values:
@@ -181,13 +207,3 @@ class HalfHourRows(Tabular):
             # A bad row still shows where its series begins, so its time is kept.
             part.wh[~frame.live] = MISSING
         return Batch.joined([part.where(wanted) for part, wanted in parts])
-
-
-def _time(cell: str) -> Time:
-    if match := _RANGE.fullmatch(cell):
-        return parse_time(match[1])
-    if cell in SPREADSHEET_MIDNIGHTS:
-        return Time(MINUTES_A_DAY)
-    # A spreadsheet dates a bare time from the day before its calendar begins.
-    cell = re.sub(r"^(?:1899-12-3[01]|3[01]/12/1899|0[01]/01/1900|1900-01-01|1904-01-0[12])[T ]", "", cell)
-    return parse_time(cell.zfill(4) if cell.isdigit() else cell)

@@ -58,7 +58,7 @@ def is_summary(row: list[str]) -> bool:
 def short_last_row(grid: Grid) -> int:
     """How many cells the last line has, if it has no line end and fewer than those before it. Otherwise 0."""
     ending = grid.ending()
-    if ending.endswith(("\n", "\r")):
+    if ending.rstrip(" \t").endswith(("\n", "\r")):
         return 0
     *before, last = (line.count(grid.delimiter) for line in re.sub(r'"[^"\n]*"', "", ending).splitlines() or [""])
     # The ending may begin part way through a line.

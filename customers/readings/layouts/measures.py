@@ -96,6 +96,7 @@ class Measures:
                     raise BadFile(layout.place, cause)
         if not unit:
             unit, because = "kwh", "no unit is given (if they are not, use --unit)"
+            layout.assumes_unit |= channel == Channel.ACTIVE_IMPORT
         self._units.setdefault(because, {})[Unit(unit).label if unit in set(Unit) else "GWh"] = None
         layout.about_unit = " ".join(
             f"Values are taken as {series(units)}, as {because}." for because, units in self._units.items()

@@ -20,7 +20,7 @@ _KNOWN = _TELLING | terms.FILLER
 _BREAK = re.compile(r" [-\u2013\u2014|] |[()\[\]:;,=]")
 #: Text that this does not match says nothing. It lets Polars pass over most cells.
 WORTH_READING = "(?i)watt|kilo|kwh|x ?10|000|thousand|voltage|current|check|feed|(^|\\W)[ar][-+]|\\bw\\b|" + "|".join(
-    word if len(word) > 3 else f"(^|[^a-z0-9]){word}([^a-z0-9]|$)" for word in sorted(_TELLING)
+    word if len(word) > 3 else f"(^|[^a-z0-9]){word}([^a-z0-9]|$)" for word in sorted(_TELLING | terms.GENERATORS)
 )
 
 
@@ -100,10 +100,19 @@ def _is_an_amount(before: list[str]) -> bool:
     return bool(before and re.fullmatch(r"(?!20[0-9]{2}$)[0-9]{1,7}", before[-1]) and not numbered)
 
 
+def _is_a_generator(tokens: set[str]) -> bool:
+    """As "Solar PV" and "Generator 2 output" are. With any other word, it may be a name."""
+    named = {token for token in tokens if not token.isdigit()}
+    is_plain = named <= _KNOWN | terms.GENERATORS | terms.GIVEN_OUT
+    return is_plain and bool(named & terms.GENERATORS) and vocabulary.names_generation(named)
+
+
 def _in_part(part: str, place: Place) -> CaptionStatement:
     tokens = _tokens(part)
     every = set(tokens)
     telling = every & _TELLING
+    if place in (Place.CAPTION, Place.DESCRIPTION) and _is_a_generator(every):
+        return CaptionStatement(frozenset({"generation", *every & _ANY_UNIT}))
     if {"power", "factor"} <= every and every <= _KNOWN | {"factor"}:
         return CaptionStatement(frozenset({"pf"}))
     if not telling or every & terms.FIGURES:

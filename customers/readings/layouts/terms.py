@@ -45,6 +45,10 @@ OBIS_CHANNELS = {"1": "AI", "2": "AE", "3": "RI", "4": "RE"}
 LAG_OR_LEAD = _each("lag lagging lead leading inductive capacitive")
 REACTIVE = LAG_OR_LEAD | _each("reactive react kvarh kvar varh mvarh mvar kvrh ri re")
 GENERATION = _each("export exported exports exp generation generated production produced")
+#: What is measured at one of these is its output, unless a word for import or a name is beside it.
+GENERATORS = _each("generator generators genset solar pv photovoltaic wind turbine turbines chp hydro inverter")
+#: In a heading these mean generation too. Elsewhere they may as well describe a download.
+GIVEN_OUT = _each("gen output yield injection injected spill spilled sold")
 OUTWARD = GENERATION | _each("ae re lead leading capacitive")
 INWARD = _each("import imported imports imp ai ri lag lagging inductive")
 ACTIVE = ENERGY_WORDS | _each("active ai import imported imp electricity")

@@ -51,12 +51,19 @@ def find_value_columns(
         if any(vocabulary.says_cumulative(sample.headings[index]) for index in numeric):
             raise BadFile(file, CUMULATIVE)
         cause = "it has no column of import readings, such as one headed kWh; name one with --column"
+        if made := [sample.names[i] for i in numeric if _is_generation(sample.headings[i])]:
+            cause = f"{quoted(made[0])} is generation or export, so {cause}"
         raise NoImport(file, cause).offering(sample.names)
     chosen = sorted(_best(file, sample, columns) for columns in rivals.values())
     if len(chosen) == 1 and not said:
         chosen = [chosen[0]._replace(measure=vocabulary.under_title(chosen[0].measure, titled_measure))]
     measured = {index for index in numeric if vocabulary.quantity(sample.headings[index])} | {c.at for c in found}
     return [_with_flags(sample, column, row_columns.flags, measured) for column in chosen]
+
+
+def _is_generation(heading: str) -> bool:
+    found = vocabulary.words(heading)
+    return bool(found & terms.GENERATION) or vocabulary.names_generation(found)
 
 
 def _may_hold_values(heading: str) -> bool:

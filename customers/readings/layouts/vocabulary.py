@@ -66,7 +66,7 @@ def _words(text: str) -> tuple[str, ...]:
 def quantity(text: str) -> Quantity | None:
     """What a heading or a channel cell says is measured. None where it does not say."""
     found = words(text)
-    if found & terms.OTHER:
+    if found & terms.OTHER or names_generation(found):
         return Quantity(UNWANTED)
     energy, power = sorted(found & terms.ENERGY.keys()), sorted(found & terms.POWER.keys())
     if found & terms.REACTIVE:
@@ -79,6 +79,12 @@ def quantity(text: str) -> Quantity | None:
         return None
     wh_each = terms.ENERGY[energy[0]] if energy else terms.POWER[power[0]] if power else 1000
     return Quantity(channel, wh_each, bool(power and not energy), bool(found & terms.CUMULATIVE))
+
+
+def names_generation(found: set[str]) -> bool:
+    """As "Solar kWh" does, and "CHP import" and "Wind Street" do not."""
+    otherwise = (terms.INWARD - terms.LAG_OR_LEAD) | (terms.ENERGY_WORDS - {"energy"}) | terms.COMPANY
+    return bool(found & (terms.GENERATORS | terms.GIVEN_OUT)) and not found & otherwise
 
 
 def unit_in(text: str) -> str:

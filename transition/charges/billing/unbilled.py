@@ -17,7 +17,7 @@ from customers.common.bulk import batches
 from customers.common.words import day
 from customers.common.writes import make
 from transition.charges.pricing.book import RateBook
-from transition.charges.pricing.history import NEW_ID, with_ids
+from transition.charges.pricing.history import NEW_ID, NEW_VOLTAGE, records_for_ids, with_ids
 from transition.models import Case, Flag, TariffChange, TimelineStep
 from transition.models.charging import BatchRow
 from transition.rules.steps import Step, applied, difference, first_difference, restated, step_on
@@ -74,8 +74,9 @@ def pending(distributor_id: str, today: date | None = None, cases: QuerySet[Case
         changes = TariffChange.objects.filter(case__in=mpans, batch_row=None)
         for pk, *change in changes.values_list("pk", "case", "effective_from", "new_tariff", "mic_kva"):
             logged[tuple(change)] = pk
+        records = records_for_ids(mpans, book)
         for case in batch:
-            wanted = with_ids(timelines[case.mpan], case.gsp_group, book)
+            wanted = with_ids(timelines[case.mpan], case.gsp_group, book, records.get(case.mpan))
             rows = list(_rows(case, told[case.mpan], wanted, today))
             cancelled = {row.cancels_id for row in rows}
             awaited = [row for row in told[case.mpan] if row.awaited]
@@ -113,7 +114,12 @@ def _row(
     cancels_id: int | None = None,
 ) -> BatchRow:
     old, new, why = step_on(held, step.on).terms, step.terms, step.why
-    if new.tariff and old.charged == new.charged and old.tariff_id != new.tariff_id and why != NEW_ID:
+    if (
+        new.tariff
+        and old.charged == new.charged
+        and old.tariff_id != new.tariff_id
+        and why not in (NEW_ID, NEW_VOLTAGE)
+    ):
         why = f"A correction. Its tariff ID is {new.tariff_id or 'no longer known'}."
     elif case.restate_from and old == new and not cancels_id:
         why = "Billing is told this again after a restore."

@@ -14,7 +14,7 @@ from transition.models import Case, SetAside, Statement
 from transition.models.charging import Schedule
 from transition.rules import charges
 from transition.rules.charges import Components, Use, charging_year, year_name
-from transition.rules.de_energisation import Periods, de_energised, is_off, off_in
+from transition.rules.de_energisation import DCP_440, Periods, de_energised, is_off, off_in, uncharged
 from transition.rules.states import MIGRATED, State
 from transition.rules.tariff_names import NAMES, is_site_specific, recognise
 
@@ -36,7 +36,13 @@ class Metered:
         blocks, power_factor = blocks_of(mpans), case.distributor.policy.power_factor
         faulty = SetAside.by_point([case.point.site_id])
         points = {mpan: SetAside.without(series_from(blocks[mpan], start, stop), faulty[mpan]) for mpan in mpans}
-        off = {mpan: de_energised(record) for mpan, record in Statement.records_of(mpans).items()}
+        off: dict[str, Periods] = {}
+        for mpan, record in Statement.records_of(mpans).items():
+            off[mpan] = de_energised(record)
+            if off[mpan] and last >= DCP_440:
+                # Charging may have begun before these days.
+                since = SetAside.without(series_from(blocks[mpan], first_slot(DCP_440), stop), faulty[mpan])
+                off[mpan] = uncharged(record, since)
         for mpan, read in points.items():
             read.values[:, off_in(read, off[mpan])] = 0
         months = [

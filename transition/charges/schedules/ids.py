@@ -12,6 +12,8 @@ def read_ids(text: str) -> tuple[list[str], list[str]]:
     for word in filter(None, re.split(r"\bAND\b|[\s,;.&/*]+", joined)):
         if re.fullmatch(r"[0-9]{1,3}|[A-Z0-9]{3}", word):
             ids.append(word.zfill(3))
+        elif re.fullmatch(r"[0-9][A-Z]|[A-Z][0-9]", word):
+            ids.append(word)
         elif run := _run(word):
             ids += run
         elif re.fullmatch(r"[0-9]{4,15}", word):

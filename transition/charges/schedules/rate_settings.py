@@ -11,31 +11,68 @@ from customers.common.errors import NotAllowed, Refusal
 from customers.common.words import day, number, quoted, series
 from customers.models import AuditEntry, Role
 from transition.charges.billing.corrections import follow_tariff_ids
+from transition.charges.pricing.book import RateBook
 from transition.charges.pricing.residual import residual_rates
 from transition.models import Case
 from transition.models.charging import AddedLimits, AddedResidualRate, ChosenTariffId, Schedule
 from transition.rules.bands import Limits
 from transition.rules.charges import year_name
+from transition.rules.id_descriptions import voltages_of
 from transition.rules.states import SETTLING, UNASSESSED
 from transition.rules.tariff_names import RESIDUAL_BANDS, band_label
 from transition.workflow.locking import lock_distributors, mark
 
 
 @transaction.atomic
-def choose_tariff_ids(schedule: Schedule, codes: Mapping[str, str], actor: Actor) -> None:
-    """`codes` gives, by tariff name, the open ID that CT sites take."""
+def choose_tariff_ids(schedule: Schedule, codes: Mapping[str | tuple[str, str], str], actor: Actor) -> None:
+    """`codes` gives the open ID that CT sites take, by a tariff's name and a voltage, or by the name for any."""
     actor.require(Role.SUPERVISOR, schedule.distributor_id)
     lock_distributors()
-    open_ids = {tariff.name: tariff.open_ids for tariff in schedule.tariffs.all()}
-    for name, code in codes.items():
+    open_ids, has_changed = {tariff.name: tariff.open_ids for tariff in schedule.tariffs.all()}, False
+    for chosen, code in codes.items():
+        name, voltage = (chosen, "") if isinstance(chosen, str) else chosen
         if code not in open_ids.get(name, []):
             raise Refusal(f"{quoted(code)} is not an open ID of {name}.")
-        place = {"distributor_id": schedule.distributor_id, "gsp_group": schedule.gsp_group, "tariff": name}
-        if not ChosenTariffId.objects.filter(**place, code=code).exists():
-            ChosenTariffId.objects.update_or_create({"code": code}, None, **place)
-            text = f"CT sites on {name} in GSP group {schedule.gsp_group} take tariff ID {code}."
-            AuditEntry.record(actor, AuditEntry.Kind.SETTINGS, text, schedule.distributor_id)
-            follow_tariff_ids(schedule.distributor_id, schedule.gsp_group)
+        has_changed |= _choose(schedule, name, voltage, code, actor)
+    if has_changed:
+        follow_tariff_ids(schedule.distributor_id, schedule.gsp_group)
+
+
+@transaction.atomic
+def add_tariff_id(schedule: Schedule, name: str, voltage: str, code: str, actor: Actor) -> None:
+    """Gives CT sites an ID that is live, but that the schedule leaves out. A blank voltage means all of them."""
+    actor.require(Role.SUPERVISOR, schedule.distributor_id)
+    lock_distributors()
+    book = RateBook(schedule.distributor_id)
+    if name not in book.tariffs(schedule):
+        raise Refusal(f"The schedule has no tariff called {quoted(name)}.")
+    if listed := book.names_of(schedule.gsp_group, code, schedule.starts_on):
+        if book.listing(schedule, code) or listed != {name}:
+            raise Refusal(f"{code} is already an ID of {series(sorted(listed))}.")
+    elif book.market_ids and not (code in book.market_ids and book.market_ids[code].is_live_in(schedule)):
+        raise Refusal(
+            f"Elexon's file does not have {code} as live in {schedule.year_name}. Check it, or load a newer file."
+        )
+    if _choose(schedule, name, voltage, code, actor, added=True):
+        follow_tariff_ids(schedule.distributor_id, schedule.gsp_group)
+
+
+def _choose(schedule: Schedule, name: str, voltage: str, code: str, actor: Actor, added: bool = False) -> bool:
+    """Returns whether that is a change."""
+    if voltage and voltage not in voltages_of(name):
+        raise Refusal(f"No site at {voltage} takes {name}.")
+    place = {"distributor_id": schedule.distributor_id, "gsp_group": schedule.gsp_group, "tariff": name}
+    rows = ChosenTariffId.objects.filter(**place)
+    replaced = 0 if voltage else rows.exclude(voltage="").delete()[0]
+    held = rows.filter(voltage=voltage, code=code).first()
+    if held and held.added >= added and not replaced:
+        return False
+    ChosenTariffId.objects.update_or_create({"code": code, "added": added}, None, **place, voltage=voltage)
+    sites = f"CT sites at {voltage}" if voltage else "CT sites"
+    text = f"{sites} on {name} in GSP group {schedule.gsp_group} take tariff ID {code}."
+    text += " The schedule does not list it." * added
+    AuditEntry.record(actor, AuditEntry.Kind.SETTINGS, text, schedule.distributor_id)
+    return True
 
 
 @transaction.atomic

@@ -2,6 +2,7 @@
 
 from transition.letters import letter_queue
 from transition.letters.kinds import LetterKind
+from transition.models import Flag
 from transition.rules.outcome import LIMIT_KVA
 from transition.rules.states import State
 from transition.workflow.site_cases import SiteCases
@@ -19,6 +20,7 @@ def remind(site_cases: SiteCases) -> int:
 
 def give_heads_up(site_cases: SiteCases) -> int:
     cases = [c for c in site_cases.in_state(State.PROTECTED) if (c.peak_kva or 0) > LIMIT_KVA and not c.had_heads_up]
+    cases = [case for case in cases if not site_cases.has_flag(case, Flag.Kind.COVER_UNDECIDED)]
     for case in cases:
         case.had_heads_up = True
         site_cases.record(case, "heads_up", "It is already over 69 kVA, so an early heads-up is queued.")

@@ -55,7 +55,7 @@ def sent(site_cases: SiteCases, letter: Letter, rendition: Rendition, at: dateti
         if case in cases and letter.is_notice:
             _notified(site_cases, case, letter, rendition, sent_on, text)
         elif case in cases and case.state == State.MIC_SETTLED and not case.effective_from and letter.follows_id:
-            on = site_cases.policy.change_date(sent_on, site_cases.today)
+            on = site_cases.policy.change_date(sent_on, site_cases.today, case.point.gsp_group)
             site_cases.move(case, f"{text} The MIC takes effect on {day(on)}.", Case.date_change, on)
         else:
             site_cases.record(case, "letter_sent", text)
@@ -70,8 +70,9 @@ def _notified(
         site_cases.move(case, text, Case.keep_existing_mic, sent_on, site_cases.today)
     else:
         # The customer has the full time from sending, and never less than the letter says.
-        reply_by = max(site_cases.policy.reply_date(sent_on), date.fromisoformat(rendition.facts["reply_by"]))
-        remind_on = site_cases.policy.reminder_date(reply_by)
+        policy, group = site_cases.policy, case.point.gsp_group
+        reply_by = max(policy.reply_date(sent_on, group), date.fromisoformat(rendition.facts["reply_by"]))
+        remind_on = policy.reminder_date(reply_by, group)
         site_cases.move(case, f"{text} The reply date is {day(reply_by)}.", Case.propose, sent_on, reply_by, remind_on)
 
 

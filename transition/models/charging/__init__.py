@@ -4,7 +4,7 @@ from transition.models.charging.billing import Batch, BatchRow, Restore
 from transition.models.charging.forecasts import SavedForecast
 from transition.models.charging.model_inputs import ModelInputs
 from transition.models.charging.national import AddedLimits, AddedResidualRate
-from transition.models.charging.schedules import ChosenTariffId, Schedule, TariffRate
+from transition.models.charging.schedules import ChosenTariffId, MarketTariffId, Schedule, TariffRate
 
 __all__ = [
     "AddedLimits",
@@ -12,6 +12,7 @@ __all__ = [
     "Batch",
     "BatchRow",
     "ChosenTariffId",
+    "MarketTariffId",
     "ModelInputs",
     "Restore",
     "SavedForecast",

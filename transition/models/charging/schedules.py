@@ -72,12 +72,39 @@ class ChosenTariffId(models.Model):
     distributor = models.ForeignKey(Distributor, models.PROTECT, related_name="+", db_index=False)
     gsp_group = models.CharField("GSP group", max_length=2)
     tariff = models.CharField(max_length=60)
+    voltage = models.CharField(
+        max_length=6, blank=True, default="", help_text="Blank for any that has no row of its own."
+    )
     code = models.CharField("tariff ID", max_length=3)
+    added = models.BooleanField(default=False, help_text="Whether it also holds for years that do not list it.")
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(fields=["distributor", "gsp_group", "tariff"], name="one_id_for_ct_sites")
+            models.UniqueConstraint(
+                fields=["distributor", "gsp_group", "tariff", "voltage"], name="one_id_for_a_voltage"
+            )
         ]
 
     def __str__(self) -> str:
         return f"{self.tariff}: {self.code}"
+
+
+class MarketTariffId(models.Model):
+    """One of a distributor's tariff IDs, as Elexon's Line Loss Factor Class file describes it."""
+
+    distributor = models.ForeignKey(Distributor, models.PROTECT, related_name="+", db_index=False)
+    code = models.CharField("tariff ID", max_length=3)
+    description = models.CharField(max_length=200, blank=True)
+    starts_on = models.DateField(null=True, blank=True)
+    ends_on = models.DateField(null=True, blank=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["distributor", "code"], name="one_description_for_an_id")]
+
+    def __str__(self) -> str:
+        return f"{self.code}: {self.description}"
+
+    def is_live_in(self, schedule: Schedule) -> bool:
+        """On any day of it."""
+        has_begun = not self.starts_on or charging_year(self.starts_on) <= schedule.year
+        return has_begun and not (self.ends_on and self.ends_on < schedule.starts_on)

@@ -6,6 +6,7 @@ urlpatterns = [
     path("tariffs/", tariffs.schedules, name="tariffs"),
     path("tariffs/<int:pk>/", tariffs.schedule, name="schedule"),
     path("tariffs/<int:pk>/ids/", tariffs.choose_ids, name="tariff_ids"),
+    path("tariffs/<int:pk>/ids/new/", tariffs.add_id, name="add_tariff_id"),
     path("tariffs/limits/", national.add_limits, name="add_limits"),
     path("tariffs/residual/", national.add_residual_rates, name="add_residual_rates"),
     path("billing/", billing.batches, name="billing"),

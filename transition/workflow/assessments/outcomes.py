@@ -90,7 +90,7 @@ def join_site(site_cases: SiteCases) -> int:
     is_open = site_cases.in_state(State.ASSESSED, State.AWAITING_CUSTOMER, State.DISPUTED)
     if damage.check(site_cases):
         return 0
-    if not (due and settled) or is_open or any(case.on_hold for case in settled):
+    if not (due and settled) or is_open or _undecided(site_cases, due) or any(case.on_hold for case in settled):
         return 0
     last_day = site_cases.policy.last_day_to_act(min(case.assessment_due or date.max for case in due))
     if any(fact.on <= last_day for fact in reallocations_ahead(site_cases, settled[0])):
@@ -145,8 +145,14 @@ def _concluded(site_cases: SiteCases, with_mic: bool) -> list[Case]:
     ]
 
 
+def _undecided(site_cases: SiteCases, cases: list[Case]) -> list[Case]:
+    return [case for case in cases if site_cases.has_flag(case, Flag.Kind.COVER_UNDECIDED)]
+
+
 def _require_site_ready(site_cases: SiteCases, case: Case, due: list[Case]) -> None:
     require_not_held(site_cases)
+    if undecided := _undecided(site_cases, due):
+        raise Refusal(f"{undecided[0].mpan} was found in the feed. First decide whether Part 4 covers it, under Feeds.")
     if ahead := site_cases.in_state(*SETTLING) or _concluded(site_cases, with_mic=True):
         raise Refusal(f"{case.mpan} shares a site with {ahead[0].mpan}, and joins its MIC once that is settled.")
     if protected := site_cases.in_state(State.PROTECTED):

@@ -41,7 +41,7 @@ def backfill(work: UnitOfWork) -> None:
         )
         notified_terms.hold(case, [told_of])
         case.answerable = supplier_part(site_cases.facts(case)).answerable
-        wanted = with_ids(steps, case.point.gsp_group, books[case.distributor_id])
+        wanted = with_ids(steps, case.point.gsp_group, books[case.distributor_id], site_cases.facts(case))
         _compare(site_cases, case, applied(row.step for row in told[case.mpan]), wanted)
 
 

@@ -6,6 +6,7 @@ from customers.common.words import day
 from transition.models import Case, Flag
 from transition.rules import periods
 from transition.rules.facts import Kind
+from transition.rules.found_points import is_undecided
 from transition.rules.register_changes import is_overruled
 from transition.rules.scope import why_not_covered
 from transition.rules.states import DECIDED, State
@@ -19,6 +20,7 @@ FACTS, STALE = "facts", "stale"
 def of(site_cases: SiteCases, case: Case) -> dict[str, tuple[Flag.Kind, str]]:
     """The flags that its facts call for, by cause."""
     found = [*_decided(site_cases, case), *_withdrawn(site_cases, case), *_rival_dates(site_cases, case)]
+    found += _undecided(site_cases, case)
     return {cause: (kind, text) for cause, kind, text in found}
 
 
@@ -73,6 +75,16 @@ def _withdrawn(site_cases: SiteCases, case: Case) -> _Concerns:
         if stated > withdrawal.number:
             text = f"Since it was withdrawn, a migration on {day(now.migrated_on)} has been reported. {advice}"
             yield f"migrated:{now.migrated_on}", Flag.Kind.NOW_COVERED, text
+
+
+def _undecided(site_cases: SiteCases, case: Case) -> _Concerns:
+    record = site_cases.facts(case)
+    if is_undecided(record) and record.of(Kind.MIGRATION):
+        text = (
+            "Nothing shows whether it was half-hourly before it migrated. Its clock is running, and billing hears "
+            "nothing of it until an officer decides, under Found points on the Feeds page."
+        )
+        yield "cover", Flag.Kind.COVER_UNDECIDED, text
 
 
 def _rival_dates(site_cases: SiteCases, case: Case) -> _Concerns:

@@ -3,12 +3,10 @@
 from decimal import Decimal
 from functools import partial
 
-import numpy as np
-
 from customers.common.words import day, number
 from customers.readings.slots import day_of
 from transition.models import Case, Flag
-from transition.rules.de_energisation import de_energised, is_off, off_in
+from transition.rules.de_energisation import actual_use, charged_from, de_energised, is_off
 from transition.rules.evidence import PointReadings
 from transition.rules.facts import Kind
 from transition.rules.registered_ids import GRACE, mismatches
@@ -50,8 +48,7 @@ def check_energy(site_cases: SiteCases, case: Case, readings: PointReadings | No
     """Each de-energised period is raised once, with words that can be sent to the supplier as they are (para 140)."""
     flags = {}
     for period, series in ((period, readings.series) for period in readings.de_energised) if readings else ():
-        used = np.flatnonzero(off_in(series, [period]) & (series.active > 0) & ~series.estimated[0])
-        if len(used):
+        if len(used := actual_use(series, period)):
             first, kwh = day_of(series.start + int(used[0])), number(Decimal(int(series.active[used].sum())).scaleb(-3))
             text = (
                 f"For {case.point.supplier_id or 'its supplier'}: \u201cMPAN {case.mpan} is registered as "
@@ -59,5 +56,8 @@ def check_energy(site_cases: SiteCases, case: Case, readings: PointReadings | No
                 "Please correct its energisation status. If it is energised, charges are backdated to the day that "
                 "it was (DCUSA Schedule 16, para 140).\u201d"
             )
-            flags[str(period[0])] = _ENERGY, text
+            if on := charged_from(site_cases.facts(case), period, series):
+                flags[f"{period[0]}:{on}"] = _ENERGY, f"{text} Either way, it is charged from {day(on)} (DCP 440)."
+            else:
+                flags[str(period[0])] = _ENERGY, text
     site_cases.keep_flags(case, _ENERGY, flags)

@@ -12,7 +12,7 @@ from transition.rules.breaches import Breach
 from transition.rules.facts import Kind
 from transition.rules.scope import early_migration_note, why_not_covered
 from transition.rules.states import DECIDED, OPEN, UNASSESSED, UNMIGRATED, State
-from transition.workflow.derived import consumption, present_values
+from transition.workflow.derived import consumption, cover, present_values
 from transition.workflow.site_cases import SiteCases
 
 #: How the reason for withdrawing a case begins, where its scope is the reason.
@@ -20,6 +20,8 @@ NOT_COVERED = "Not covered, as "
 
 
 def reconcile_site(site_cases: SiteCases) -> None:
+    for case in site_cases.cases:
+        cover.follow_evidence(site_cases, case)
     present_values.follow(site_cases)
     for case in site_cases.cases:
         now = periods.present(site_cases.facts(case))

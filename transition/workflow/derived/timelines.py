@@ -4,6 +4,7 @@ from datetime import date
 
 from customers.common.words import day
 from customers.common.writes import Write, deleting, make
+from transition.charges.pricing.history import GIVE_THE_VOLTAGE
 from transition.charges.pricing.moves import likely_date
 from transition.models import Case, TariffChange, TimelineStep
 from transition.rules.facts import UNCHARGED, Kind
@@ -23,6 +24,8 @@ def store(site_cases: SiteCases, case: Case) -> None:
     if changed_from := first_difference(held, steps):
         case.unbilled = True
         case.as_billed_before = case.as_billed_before and min(case.as_billed_before, changed_from)
+    if steps and not case.unbilled and _may_have_a_new_voltage(site_cases, case):
+        case.unbilled = True
     _log(site_cases, case, _until(held, case.timeline_on or date.min), _until(steps, today))
     _show(site_cases, case, step_on(steps, today))
     ahead = (on for on in site_cases.facts(case).days | {step.on for step in steps} if on > today)
@@ -50,6 +53,13 @@ def replaced_rows(work: UnitOfWork) -> list[Write]:
     unseen = TariffChange.objects.filter(case__in=since.keys() & replaced, batch_row=None, ground="")
     stale = [pk for pk, mpan, on in unseen.values_list("pk", "case", "effective_from") if on >= since[mpan]]
     return [*deleting(TimelineStep, "case_id", replaced), *deleting(TariffChange, "id", stale)]
+
+
+def _may_have_a_new_voltage(site_cases: SiteCases, case: Case) -> bool:
+    """That can change an aggregated tariff's ID, and leave its timeline as it was."""
+    kinds, now = (*GIVE_THE_VOLTAGE, Kind.TAKE_BACK), site_cases.work.now
+    is_new = any(fact.at == now for kind in kinds for fact in site_cases.facts(case).of(kind))
+    return is_new and site_cases.work.book(case.distributor_id).tells_voltages_apart
 
 
 def _until(steps: list[Step], last: date) -> list[Step]:

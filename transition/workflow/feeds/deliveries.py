@@ -1,8 +1,8 @@
 """Keeping the record that the Feeds page shows, and what a person says about it."""
 
 from collections import Counter
-from collections.abc import Sequence
-from datetime import timedelta
+from collections.abc import Collection, Sequence
+from datetime import datetime, timedelta
 
 from django.db import transaction
 from django.db.models import Max, Q
@@ -10,6 +10,7 @@ from django.db.models import Max, Q
 from customers.actors import Actor
 from customers.common.errors import Refusal
 from customers.imports import Import
+from customers.messages.message import NOTED
 from customers.models import AuditEntry, Role
 from transition.models import Delivery, Heartbeat, TakenMessage
 from transition.workflow.intake.messages import held_messages
@@ -20,21 +21,41 @@ _KEPT_FOR = timedelta(90)
 
 def record(way: Delivery.Way, name: str, job: Import, key: str | None = None) -> Delivery:
     return Delivery.objects.create(
-        way=way, key=key, name=name[-255:], at=job.actor.now, distributors=sorted(job.distributors), counts=+job.counts
+        way=way,
+        key=key,
+        name=name[-255:],
+        at=job.actor.now,
+        distributors=sorted(job.distributors),
+        counts=+job.counts,
+        notes=job.findings.notes[:MOST_REASONS] if job.counts[NOTED] else [],
     )
 
 
 @transaction.atomic
 def record_request(job: Import, reasons: Sequence[str]) -> None:
     """An hour's requests share a row."""
-    now, ours = job.actor.now, sorted(job.actor.roles or job.distributors)
-    new = {"way": Delivery.Way.DIP, "name": "Requests", "at": now, "distributors": ours}
-    row, _ = Delivery.objects.select_for_update().get_or_create(new, key=f"dip {' '.join(ours)} {now:%F %H}"[:100])
-    row.at, row.counts, row.was_last = now, Counter(row.counts) + job.counts + Counter(requests=1), False
+    row = _hours_row("Requests", "dip", sorted(job.actor.roles or job.distributors), job.actor.now, reasons)
+    row.counts, row.was_last = Counter(row.counts) + job.counts + Counter(requests=1), False
+    row.notes = [*row.notes, *job.findings.notes][:MOST_REASONS]
+    row.save()
+
+
+@transaction.atomic
+def record_unread_request(reason: str, distributors: Collection[str], now: datetime) -> None:
+    """One that was refused for its key or its size. These have rows of their own, as they show no feed to be alive."""
+    row = _hours_row("Requests that were not read", "unread", sorted(distributors), now, [reason])
+    row.reasons = list(dict.fromkeys(row.reasons))
+    row.save()
+
+
+def _hours_row(name: str, kind: str, ours: list[str], now: datetime, reasons: Sequence[str]) -> Delivery:
+    new = {"way": Delivery.Way.DIP, "name": name, "at": now, "distributors": ours}
+    row, _ = Delivery.objects.select_for_update().get_or_create(new, key=f"{kind} {' '.join(ours)} {now:%F %H}"[:100])
+    row.at = now
     if reasons:
         row.refused, row.dealt_with = row.refused + len(reasons), False
         row.reasons = [*row.reasons, *reasons][:MOST_REASONS]
-    row.save()
+    return row
 
 
 def ask_to_try_again(delivery: Delivery, actor: Actor) -> None:

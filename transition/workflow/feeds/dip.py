@@ -1,8 +1,9 @@
 """A request from a distributor's DIP adapter. Each message stands alone, and is saved before it is answered."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from io import BytesIO
-from itertools import chain
+from typing import IO
 
 from msgspec import Raw
 
@@ -13,54 +14,77 @@ from customers.files.problems import BadFile
 from customers.imports import Import, Received
 from customers.messages.envelope import identity
 from customers.messages.message import BadMessage, Code, IndustryMessage
+from customers.messages.sorting import Sorter
 from customers.messages.spool import Spool
 from customers.messages.stream import Stream
+from customers.readings.staging import scratch_file
 from transition.workflow.feeds import deliveries
 from transition.workflow.intake.messages import importing as messages
 
+_NAME, _REFERENCE = "The request", "senderUniqueReference"
+#: The fields that a reply repeats. Nothing else of a message stays in memory.
+_ECHOED = (
+    "transactionID",
+    _REFERENCE,
+    "initialCorrelationID",
+    "senderCorrelationID",
+    "distributorDIPID",
+    "senderDIPID",
+    "DIPConnectionProviderID",
+)
+_SPOOLED_IN_MEMORY = 4 * 2**20
 
-@dataclass
+
+@dataclass(slots=True)
 class Answer:
-    #: The text fields of the message's common blocks, as far as they could be read.
+    #: The fields of the message's common blocks that a reply repeats, as far as they could be read.
     about: dict[str, str] = field(default_factory=dict)
     code: Code = Code.TAKEN
     why: str = ""
+    #: Of one that is taken: what was dropped from it.
+    note: str = ""
 
 
-def take_request(body: bytes, received: Received, actor: Actor) -> list[Answer]:
+def take_request(body: bytes | IO[bytes], received: Received, actor: Actor) -> list[Answer]:
     """An answer for each message, or one for a body that cannot be cut into messages."""
-    job = Import(actor)
-    try:
-        raws, answers = _cut_up(body)
-    except BadFile as bad:
-        deliveries.record_request(job, [str(bad)])
-        return [Answer(code=Code.BAD_SHAPE, why=str(bad))]
-    sorter, good = messages.sorter_for(job), list[IndustryMessage]()
-    for n, found in sorter.sort(raws, "a request from the DIP"):
-        if isinstance(found, BadMessage):
-            answers[n].code, answers[n].why = found.code, f"{found}."
-        else:
-            good.append(found)
-    reasons = [
-        f"Message {answer.about.get('senderUniqueReference', n)}, {answer.why}"
-        for n, answer in enumerate(answers, 1)
-        if answer.why
-    ]
-    with job.all_or_nothing():
-        messages.take_all([(received, sorter, Spool(BytesIO(), good))], job)
-        deliveries.record_request(job, reasons)
+    job, answers = Import(actor), list[Answer]()
+    sorter, content = messages.sorter_for(job), Content(BytesIO(body) if isinstance(body, bytes) else body, _NAME)
+    with scratch_file(_SPOOLED_IN_MEMORY) as file:
+        try:
+            spool = Spool(file, _read(content, sorter, answers))
+        except BadFile as bad:
+            deliveries.record_request(Import(actor), [str(bad)])
+            return [Answer(code=Code.BAD_SHAPE, why=str(bad))]
+        reasons = [
+            f"Message {each.about.get(_REFERENCE, n)}, {each.why}" for n, each in enumerate(answers, 1) if each.why
+        ]
+        with job.all_or_nothing():
+            messages.take_all([(received, sorter, spool)], job)
+            deliveries.record_request(job, reasons)
     return answers
 
 
-def _cut_up(body: bytes) -> tuple[list[Raw], list[Answer]]:
-    """The limits keep the work, and the reply, in proportion to a real request."""
-    name, raws, answers, nameless = "The request", [], [], 0
-    for raw in chain.from_iterable(Stream(Content(BytesIO(body), name))):
-        raws.append(raw)
-        answers.append(Answer(identity(raw)))
-        nameless += "senderUniqueReference" not in answers[-1].about
-        if nameless > limits.NAMELESS_MESSAGES:
-            raise BadFile(name, f"over {limits.NAMELESS_MESSAGES} of its items are not MHHS messages")
-        if len(raws) > limits.MESSAGES:
-            raise BadFile(name, f"it has more than the limit of {limits.MESSAGES:,} messages")
-    return raws, answers
+def _read(content: Content, sorter: Sorter, answers: list[Answer]) -> Iterator[IndustryMessage]:
+    """A few megabytes at a time. The limits keep the work, and the reply, in proportion to a real request."""
+    nameless = 0
+    for raws in Stream(content):
+        before = len(answers)
+        for raw in raws:
+            answers.append(_answer_to(raw))
+            nameless += _REFERENCE not in answers[-1].about
+            if nameless > limits.NAMELESS_MESSAGES:
+                raise BadFile(_NAME, f"over {limits.NAMELESS_MESSAGES} of its items are not MHHS messages")
+            if len(answers) > limits.MESSAGES:
+                raise BadFile(_NAME, f"it has more than the limit of {limits.MESSAGES:,} messages")
+        for n, found in sorter.sort(raws, "a request from the DIP"):
+            answer = answers[before + n]
+            if isinstance(found, BadMessage):
+                answer.code, answer.why = found.code, f"{found}."
+            else:
+                answer.note = found.noted
+                yield found
+
+
+def _answer_to(raw: Raw) -> Answer:
+    found = identity(raw)
+    return Answer({name: found[name] for name in _ECHOED if name in found})

@@ -22,7 +22,7 @@ def check(work: UnitOfWork) -> Iterator[Failure]:
             yield from _follows_facts(site_cases, case, steps)
             yield from _within_part_4(site_cases, case, steps)
             if not case.unbilled and case.as_billed_before != date.max:
-                wanted = with_ids(steps, case.point.gsp_group, work.book(site_cases.policy.pk))
+                wanted = with_ids(steps, case.point.gsp_group, work.book(site_cases.policy.pk), site_cases.facts(case))
                 if on := first_difference(applied(told[case.mpan]), wanted, case.as_billed_before or date.min):
                     yield Failure(case.mpan, 2, f"The rows that billing has had do not give its timeline on {day(on)}.")
         if len(site_cases.cases) > 1:

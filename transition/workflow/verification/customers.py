@@ -54,12 +54,15 @@ def _told_first(site_cases: SiteCases, case: Case) -> Iterator[Failure]:
 
 
 def _was_told(site_cases: SiteCases, fact: Fact) -> bool:
-    site, nation = site_cases.site, site_cases.policy.distributor.nation
+    site, policy = site_cases.site, site_cases.policy
+    # A letter may have left before the site's GSP group was known, or under a release that did not use it.
+    nations = {policy.customers_nation(group) for group in ("", *(case.point.gsp_group for case in site_cases.cases))}
     is_theirs = fact.on >= occupied_from(map(site_cases.facts, site_cases.cases))
     for letter in site_cases.letters if is_theirs else site_cases.work.letters[site.pk]:
         message = letter.message
         gives_it = letter.kind in OUTCOMES and message.data.get("mic") == number(Decimal(fact.value))
-        if gives_it and message.sent_at and first_chargeable(message.sent_at.astimezone(UK).date(), nation) <= fact.on:
+        sent_on = message.sent_at and message.sent_at.astimezone(UK).date()
+        if gives_it and sent_on and any(first_chargeable(sent_on, nation) <= fact.on for nation in nations):
             return True
     replies = [
         reply

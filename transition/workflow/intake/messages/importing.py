@@ -12,7 +12,7 @@ from customers.common.writes import make
 from customers.files.source import Source
 from customers.imports import Import, Received
 from customers.messages.merging import merge_messages
-from customers.messages.message import IndustryMessage
+from customers.messages.message import NOTED, IndustryMessage
 from customers.messages.sorting import NOT_CT, Sorter
 from customers.messages.spool import Spool
 from customers.messages.stream import contents
@@ -70,7 +70,7 @@ def take_all(read: Sequence[Read], job: Import) -> None:
         lock_distributors()
         take_locks(site_ids(spool.mpans).values())
         with job.recording(Upload.Kind.MESSAGES, received) as upload:
-            job.counts.update(+sorter.passed_over)
+            job.counts.update(sorter.passed_over + Counter({NOTED: sorter.noted}))
             for n, batch in enumerate(spool.batches(_POINTS)):
                 job.findings.progress(f"Saving {received.name}", min(n * _POINTS / len(spool), 1))
                 new = _not_seen_before(batch, upload.pk)

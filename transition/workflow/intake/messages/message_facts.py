@@ -1,7 +1,6 @@
 """What registration messages add to a point's record, and the points that they bring to light (all our choices)."""
 
 from collections.abc import Collection, Mapping, Sequence
-from datetime import date
 
 from msgspec.structs import replace
 
@@ -15,9 +14,10 @@ from customers.terms import Route
 from transition.models import Case, Flag
 from transition.rules import periods
 from transition.rules.fact_words import described
-from transition.rules.facts import START, FactSource, Kind, Values
+from transition.rules.facts import START, Fact, FactSource, Kind, Values
+from transition.rules.found_points import is_undecided, sign_of_half_hourly
 from transition.rules.register_changes import EVENTS
-from transition.rules.tariff_names import band_in, is_site_specific
+from transition.workflow.derived import cover
 from transition.workflow.derived.concerns import STALE
 from transition.workflow.derived.reconcile import reconcile_site
 from transition.workflow.intake.messages import held_messages
@@ -26,6 +26,9 @@ from transition.workflow.intake.suppliers import supplier_details
 from transition.workflow.locking import open_sites
 from transition.workflow.operation import Operation
 from transition.workflow.site_cases import SiteCases
+
+#: These take effect as soon as they are on the record, so one that is dated ahead waits for its day.
+_WAIT_FOR_THEIR_DAY = (*EVENTS, Kind.GSP_GROUP)
 
 
 def add_points(unknown: Mapping[str, Sequence[IndustryMessage]], job: Import) -> set[str]:
@@ -74,9 +77,9 @@ def _take(site_cases: SiteCases, case: Case, message: IndustryMessage, is_found:
         case.point.gsp_group, case.unbilled = message.gsp_group, True
     if Kind.MIGRATION in new_values and Kind.CONNECTION_TYPE in new_values:
         _check_migration(site_cases, case, message, new_values, is_found)
-    for kind in [kind for kind in EVENTS if kind in new_values and new_values[kind][1] > site_cases.today]:
-        _, on = new_values.pop(kind)
-        held_messages.hold_until(replace(message, facts={kind.value: (None, on)}), on, site_cases.today)
+    for kind in [kind for kind in _WAIT_FOR_THEIR_DAY if kind in new_values and new_values[kind][1] > site_cases.today]:
+        value, on = new_values.pop(kind)
+        held_messages.hold_until(replace(message, facts={kind.value: (value, on)}, notes=[]), on, site_cases.today)
         site_cases.record(case, "message", f"{message.event} gives an event on {day(on)}, and waits for that day.")
         if kind is Kind.MIGRATION:
             supplier_details.take_plan(site_cases, case, on)
@@ -88,6 +91,8 @@ def _take(site_cases: SiteCases, case: Case, message: IndustryMessage, is_found:
         site_cases.record(
             case, "message", f"{message.event} arrived, which was sent on {day(message.sent_at.astimezone(UK))}."
         )
+    if message.notes:
+        site_cases.record(case, "message", f"A note on {message.event}: {message.noted}")
 
 
 def _check_migration(
@@ -95,15 +100,10 @@ def _check_migration(
 ) -> None:
     """Every point moves to MHHS, so the message alone does not show that it was settled non-half-hourly before."""
     on, record = new_values[Kind.MIGRATION][1], site_cases.facts(case)
-    code, registered_on = new_values.get(Kind.TARIFF_ID, ("", date.max))
-    tariff = min(site_cases.work.book(case.distributor_id).names_of(case.point.gsp_group, code, on) or [""])
-    sign = ""
-    if new_values.get(Kind.PROFILE_CLASS, (None,))[0] == 0:
-        sign = "its profile class is 00"
-    elif is_site_specific(tariff) and registered_on < on:
-        sign = f"it had the Site Specific tariff ID {code} before"
+    tariff_of, is_unlisted = cover.tariffs_by_id(site_cases, case, on), is_found or is_undecided(record)
+    sign = sign_of_half_hourly((Fact(kind, *said, 0) for kind, said in new_values.items()), on, tariff_of)
     earlier = periods.present(record).migrated_on
-    if earlier and earlier < on and (record.attributes(earlier).route == Route.P432 or (sign and not is_found)):
+    if earlier and earlier < on and (record.attributes(earlier).route == Route.P432 or (sign and not is_unlisted)):
         del new_values[Kind.MIGRATION]
         site_cases.record(
             case,
@@ -111,17 +111,16 @@ def _check_migration(
             f"It moved to MHHS on {day(on)}. Its clock runs from {day(earlier)}, when it became half-hourly.",
         )
         return
-    if band_in(tariff) and not is_site_specific(tariff):
-        new_values[Kind.ID_BAND] = band_in(tariff), on
-    if is_found and sign:
-        new_values[Kind.ALREADY_HALF_HOURLY] = True, START
-    if is_found:
+    if Kind.TARIFF_ID in new_values:
+        new_values |= cover.band_of_id(tariff_of(new_values[Kind.TARIFF_ID][0]), on)
+    if is_found and not record.of(Kind.FOUND):
+        new_values[Kind.FOUND] = True, START
         text = (
             f"It was half-hourly already, as {sign}." if sign else "Check its site, its contact and any existing MIC."
         )
         site_cases.flag(case, Flag.Kind.FOUND_IN_FEED, f"It was added from its migration message. {text}")
-    elif sign and not case.point.already_half_hourly:
-        text = f"The register has it as covered, but its migration message shows it as half-hourly already: {sign}."
+    elif sign and not (is_unlisted or case.point.already_half_hourly):
+        text = f"It is held as covered, but its migration message shows it as half-hourly already: {sign}."
         site_cases.flag(case, Flag.Kind.FACTS_DISAGREE, text)
 
 
@@ -136,9 +135,17 @@ def _drop_what_was_taken_back(site_cases: SiteCases, case: Case, new_values: Val
 
 def _follow_details(site_cases: SiteCases, case: Case) -> None:
     """Only where one of these messages is the latest to give them, so that a newer register is not undone."""
-    record, point = site_cases.facts(case), case.point
-    address, meters = (record.on(kind, site_cases.today) for kind in (Kind.ADDRESS, Kind.METERS))
-    if address and address.at == site_cases.work.now:
-        point.address, point.postcode = address.value
-    if meters and meters.at == site_cases.work.now:
+    record, point, now = site_cases.facts(case), case.point, site_cases.work.now
+    address, meters, group = (record.on(kind, site_cases.today) for kind in (Kind.ADDRESS, Kind.METERS, Kind.GSP_GROUP))
+    if address and address.at == now:
+        point.address, point.postcode = address.value[0] or point.address, address.value[1] or point.postcode
+    if meters and meters.at == now:
         point.meter_serials = meters.value
+    changes = [fact for fact in record.of(Kind.METER_CHANGE) if not meters or fact.rank > meters.rank]
+    if any(fact.at == now for fact in filter(None, (meters, *changes))):
+        serials = point.meter_serials.split(", ")
+        for gone, new in (fact.value for fact in changes):
+            serials = [*(serial for serial in serials if serial not in gone), new]
+        point.meter_serials = ", ".join(dict.fromkeys(filter(None, serials)))[:300]
+    if group and group.at == now and group.value != point.gsp_group:
+        point.gsp_group, case.unbilled = group.value, True

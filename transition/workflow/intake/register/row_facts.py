@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from customers.common.words import day, series
@@ -12,6 +13,7 @@ from transition.rules import periods
 from transition.rules.fact_words import described
 from transition.rules.facts import START, FactRecord, FactSource, Kind, Values
 from transition.rules.register_changes import EVENTS, WITH_DEFAULTS, changes_in, is_overruled
+from transition.rules.registered_ids import mismatches
 from transition.rules.states import DECIDED
 from transition.rules.steps import step_on
 from transition.workflow.derived.concerns import STALE
@@ -31,6 +33,7 @@ def take_facts(site_cases: SiteCases, case: Case, values: Mapping[str, Any], ori
     )
     if is_new and not before.facts and Details.in_row(values).reachable:
         found.values[Kind.CONTACT] = True, START
+    confirmed = _date_tariff_id(site_cases, case, found.values) if case.register_on and not dated else []
     if found.values:
         site_cases.add_facts(case, FactSource.REGISTER, found.values, origin=origin, dated=dated)
         if not is_new:
@@ -41,7 +44,25 @@ def take_facts(site_cases: SiteCases, case: Case, values: Mapping[str, Any], ori
         advice = "If the register is right, a supervisor can take the correction back."
         site_cases.flag(case, Flag.Kind.STALE_FILE, f"The register says again: {text}. {advice}", f"{STALE}:{fact.key}")
         notes.append(f"it repeats something old. {text}")
-    return notes
+    return [*confirmed, *notes]
+
+
+def _date_tariff_id(site_cases: SiteCases, case: Case, new_values: Values) -> list[str]:
+    """An undated ID that confirms a change on the list to register holds from that change's day (choice)."""
+    if Kind.TARIFF_ID not in new_values:
+        return []
+    (code, _), record, today = new_values[Kind.TARIFF_ID], site_cases.facts(case), site_cases.today
+    if any(f.value == code and f.on > today and f.source is FactSource.REGISTER for f in record.of(Kind.TARIFF_ID)):
+        # The register has already confirmed it, ahead of its day.
+        del new_values[Kind.TARIFF_ID]
+        return []
+    names_of = partial(site_cases.work.book(case.distributor_id).names_of, case.point.gsp_group)
+    for listed in mismatches(record, site_cases.timeline(case), names_of):
+        if listed.last >= today and listed.tariff in (names_of(code, listed.first) or ()):
+            new_values[Kind.TARIFF_ID] = code, listed.first
+            ahead = f"its tariff ID is taken to hold from {day(listed.first)}, when its tariff changes"
+            return [f"{ahead}; if it holds already, give an Effective from date"] * (listed.first > today)
+    return []
 
 
 def take_plan(site_cases: SiteCases, case: Case, values: Mapping[str, Any]) -> str | None:
