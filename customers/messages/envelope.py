@@ -15,6 +15,7 @@ from customers.messages.message import BadMessage, Code
 T = TypeVar("T")
 Instant = Annotated[datetime, Meta(tz=True)]
 VERSION = "011"
+NOT_UTF8 = "its text is not UTF-8"
 _NULL = Raw(b"null")
 _TYPES = {"str": "text", "int": "a whole number", "float": "a number", "bool": "true or false", "datetime": "a time"}
 
@@ -93,7 +94,7 @@ def decoded(raw: Raw, decoder: msgspec.json.Decoder[T], place: str = "") -> T:
     try:
         return decoder.decode(raw)
     except UnicodeError:
-        raise BadMessage(place or "payload", "its text is not UTF-8") from None
+        raise BadMessage(place or "payload", NOT_UTF8) from None
     except (msgspec.DecodeError, RecursionError) as error:
         said, _, path = str(error).partition(" - at `$")
         path = re.sub(r"^\.payload\.CommonBlock(?=\.)", "", path.rstrip("`"))

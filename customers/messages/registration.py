@@ -10,7 +10,7 @@ from customers import register
 from customers.common.words import UK, quoted
 from customers.files.cells import parse_number
 from customers.messages.blocks import Block, code_among, is_true
-from customers.messages.envelope import Envelope, printable
+from customers.messages.envelope import NOT_UTF8, Envelope, printable
 from customers.messages.message import BadMessage
 from customers.terms import CONNECTION_TYPES, GSP_GROUPS
 
@@ -141,8 +141,14 @@ class _Reader:
         try:
             return read(self._block(name)) if self._envelope.has(name) else {}
         except BadMessage as bad:
-            self._notes.append(f"{name} is dropped ({bad})")
-            return {}
+            return self._drop(name, bad)
+
+    def _drop(self, name: str, bad: BadMessage) -> Facts:
+        """Text that is not UTF-8 was damaged on its way, so the message must be fetched again."""
+        if bad.cause == NOT_UTF8:
+            raise bad
+        self._notes.append(f"{name} is dropped ({bad})")
+        return {}
 
     def _appointment(self) -> Facts:
         service = self._block("B015")
@@ -169,8 +175,7 @@ class _Reader:
         try:
             listed = self._envelope.block("B905List", _LIST) if self._envelope.has("B905List") else []
         except BadMessage as bad:
-            self._notes.append(f"B905List is dropped ({bad})")
-            return {}
+            return self._drop("B905List", bad)
         serials = ", ".join(filter(None, (_serial(entry.get("existingMeter"), "meterID") for entry in listed)))
         return {"meter_serials": (serials[:_LONGEST], None)} if serials else {}
 

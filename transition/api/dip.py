@@ -35,7 +35,7 @@ _UNREAD = {
     413: _TOO_LARGE,
 }
 #: Anyone can send a wrong key. Past this, the hour's row already says so, and is spared the writes.
-_RECORDED = Throttle("unread requests", 60, 60)
+_RECORDED = Throttle("unread-requests", 60, 60)
 
 
 class MessageAnswer(Schema):

@@ -45,6 +45,10 @@ def tariff_id(code: str, since: date = _LONG_AGO) -> Json:
     return {"DUOSTariffID": code, "DUOSTariffIDEffectiveFromDate": midnight(since)}
 
 
+def profile_class(number: str, since: date = _LONG_AGO) -> Json:
+    return {"profileClass": number, "profileClassEffectiveFromDate": midnight(since)}
+
+
 def energisation(status: str, since: date) -> Json:
     return {"energisationStatus": status, "energisationStatusEffectiveFromDate": midnight(since)}
 

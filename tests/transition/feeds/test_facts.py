@@ -17,6 +17,7 @@ from transition.demo.messages import (
     message,
     midnight,
     migration,
+    profile_class,
     readings,
     supplier,
     tariff_id,
@@ -57,9 +58,9 @@ def test_a_migration_gives_all_that_it_says_and_the_case_page_names_it(world, id
     assert world.billed(NEW, "tariff") == [(JUNE, AGGREGATED(3))]
 
 
-def test_the_later_sent_stands_whichever_arrives_first(world):
+def test_the_later_sent_stands_whichever_arrives_first(world, ids):
     def sent(on, name, day):
-        return migration(NEW, on, name, sent=day, B022=address(name, "ZZ1 1AA"))
+        return migration(NEW, on, name, sent=day, B022=address(name, "ZZ1 1AA"), B024=tariff_id(ids["Aggregated 4"]))
 
     three = [
         sent(JUNE, "EXAA", date(2026, 8, 1)),
@@ -112,7 +113,7 @@ def test_a_fact_that_was_taken_back_is_not_brought_back(world):
 )
 @pytest.mark.parametrize("comes_first", [False, True])
 def test_each_event_is_a_fact(world, event, blocks, then, expected, comes_first):
-    both = [migration(NEW, JUNE), message(event, NEW, JULY, **blocks)]
+    both = [migration(NEW, JUNE, B032=profile_class("04")), message(event, NEW, JULY, **blocks)]
     for each in both[:: -1 if comes_first else 1]:
         world.messages(each)
     assert then(world.case(NEW)) == expected
@@ -121,7 +122,7 @@ def test_each_event_is_a_fact(world, event, blocks, then, expected, comes_first)
 def test_a_reconnection_brings_a_point_back(world):
     on = date(2026, 8, 1)
     world.messages(
-        migration(NEW, JUNE),
+        migration(NEW, JUNE, B032=profile_class("04")),
         message("IF-009 MPANReconnection", NEW, on, B098={"reconnectionEffectiveFromDate": midnight(on)}),
         message("IF-009 MPANDisconnection", NEW, JULY, B041={"disconnectionEffectiveFromDate": midnight(JULY)}),
     )
@@ -211,6 +212,41 @@ def test_the_list_of_ids_to_register_clears_itself(world, ids):
     assert (point in client.get("/feeds/tariff-ids/").text, "to_register" in world.alerts(point)) == (True, True)
     world.messages(id_change(point, ids["Site Specific 2"], date(2027, 1, 1)))
     assert listed() == []
+
+
+@pytest.mark.parametrize("before", ["the register", "a message"])
+@pytest.mark.parametrize("today", [date(2026, 12, 21), date(2027, 1, 20)])
+def test_an_undated_id_in_the_register_clears_the_change_that_it_confirms(world, ids, before, today):
+    point = world.settled(band=4, tariff_id=ids["Aggregated 4"] if before == "the register" else "")
+    if before == "a message":
+        world.messages(id_change(point, ids["Aggregated 4"], MIGRATED))
+    world.go_to(today)
+    world.sweep()
+    assert world.case(point).register_on == date(2027, 1, 1)
+    for changed in (1, 0):
+        assert world.register({"mpan": point, "tariff_id": ids["Site Specific 2"]}).counts["points changed"] == changed
+        assert (world.case(point).register_on, "wrong_tariff" in world.alerts(point)) == (None, False)
+
+
+@pytest.mark.parametrize(("route", "days_charged"), [("MHHS", 21), ("P432", 0)])
+def test_from_april_2027_a_de_energised_point_is_charged_from_its_first_actual_use(world, ids, route, days_charged):
+    point = world.add(route=route)
+    world.go_to(date(2027, 6, 1))
+    world.messages(status(point, "D", date(2027, 3, 1)))
+    world.half_hours(point, date(2027, 3, 20), 5)
+    world.half_hours(point, date(2027, 4, 3), 0)
+    world.half_hours(point, date(2027, 4, 5), 5, estimated=True)
+    world.half_hours(point, date(2027, 4, 10), 5)
+    world.half_hours(point, date(2027, 5, 1), 0)
+
+    def days(first, last):
+        # At 100 kVA, a day's capacity costs 9 pounds.
+        return price(point, "LV Site Specific Band 2", first, last, 100)[0].capacity / 9
+
+    assert days(date(2027, 3, 1), date(2027, 4, 30)) == days_charged
+    assert days(date(2027, 5, 1), date(2027, 5, 1)) == bool(days_charged)
+    world.sweep()
+    assert ("charged from 10 April 2027 (DCP 440)" in world.flags(point)) == bool(days_charged)
 
 
 def test_de_energised_days_are_left_out_of_coverage_and_not_charged(world, ids):

@@ -15,7 +15,7 @@ from tests.customers.writers import d0036, invent
 from tests.support.files import mpan, write_rows
 from tests.support.world import MIGRATED
 from transition.alerts.board import Board
-from transition.demo.messages import address, migration, readings, write_messages
+from transition.demo.messages import address, migration, readings, tariff_id, write_messages
 from transition.models import Case, Delivery, Policy
 from transition.workflow.feeds import file_kinds
 from transition.workflow.intake.messages import message_facts
@@ -50,7 +50,8 @@ def names(folder):
 
 def test_a_site_goes_from_its_first_message_to_its_letter_with_only_an_officers_confirmation(world, ids, inbox):
     world.go_to(date(2025, 11, 2))
-    assert post(world, [migration(NEW, MIGRATED, B022=address("Example Works", "ZZ1 1AA"))]).status_code == 201
+    blocks = {"B022": address("Example Works", "ZZ1 1AA"), "B024": tariff_id(ids["Aggregated 4"])}
+    assert post(world, [migration(NEW, MIGRATED, **blocks)]).status_code == 201
     world.go_to(date(2026, 11, 4))
     kwh = [40 if n % 48 == 20 else 10 for n in range(48 * 200)]
     days = [readings(NEW, MIGRATED, kwh), readings(NEW, date(2026, 5, 22), kwh[: 48 * 165])]

@@ -41,6 +41,24 @@ def test_limits_are_percentiles_and_each_band_pays_for_its_consumption(residual)
     assert "13.698630" in residual(*rows, file_format="table")
 
 
+def test_the_top_limit_for_transmission_is_the_93rd_percentile(residual):
+    rows = residual(*(f"{group},{n},{n}" for group in ("EHV", "Transmission") for n in range(1, 101)))
+    assert [row[2] for row in rows] == [40, 70, 85, None, 40, 70, 93, None]
+
+
+def test_nesos_published_figures_give_its_published_tariff(part4, tmp_path):
+    """NESO's final tariffs for 2026/27, Table B. Its 86,183.76 sites in LV1 are scaled to 40, and so are the pounds."""
+    pounds, share, sites, published = Decimal(6_265_169_095), Decimal("0.029108"), Decimal("86183.76"), 5.797398
+    rows = [f"LV MIC,{n},{share / 40 * 10**8 if n <= 40 else 0}" for n in range(1, 101)]
+    (path := tmp_path / "sites.csv").write_text(
+        "\n".join(["Group,Size,Annual kWh", *rows, f"Domestic,,{(1 - share) * 10**8}", ""])
+    )
+    out = part4("residual", path, "--pounds", round(pounds * 40 / sites, 2), "--year", 2026, "--format", "json")
+    band = next(row for row in json.loads(out.out) if (row["group"], row["band"]) == ("LV MIC", 1))
+    # The share is published to five figures, which leaves this much doubt.
+    assert (band["sites"], band["gbp_per_site_per_day"]) == (40, pytest.approx(published, abs=0.0001))
+
+
 def test_tied_sites_share_a_band_and_an_empty_band_has_no_tariff(residual):
     assert [row[2:5] for row in residual("LV no MIC,,50", "LV no MIC,50,50")] == [
         (50, 2, 100),

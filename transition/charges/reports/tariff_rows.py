@@ -9,6 +9,7 @@ from customers.files.export import Row
 from transition.charges.pricing.book import RateBook
 from transition.charges.pricing.history import records_for_ids, with_ids
 from transition.models import Case, TimelineStep
+from transition.rules.facts import FactRecord
 from transition.rules.steps import Step
 
 HEADINGS = ("mpan", "from", "to", "tariff", "tariff_id", "mic_kva", "band", "supplier", "site")
@@ -19,7 +20,7 @@ def tariff_rows(cases: Iterable[Case]) -> Iterator[Row]:
     book_of = cache(RateBook)
     for some in batches(cases, 900):
         stored = TimelineStep.steps_of([case.mpan for case in some])
-        records = {}
+        records: dict[str, FactRecord] = {}
         for pk in {case.distributor_id for case in some}:
             records |= records_for_ids([case.mpan for case in some if case.distributor_id == pk], book_of(pk))
         for case in some:

@@ -33,7 +33,7 @@ def take_facts(site_cases: SiteCases, case: Case, values: Mapping[str, Any], ori
     )
     if is_new and not before.facts and Details.in_row(values).reachable:
         found.values[Kind.CONTACT] = True, START
-    confirmed = _date_tariff_id(site_cases, case, found.values) if case.register_on and not dated else []
+    confirmed = _date_tariff_id(site_cases, case, found.values) if case.registered_id and not dated else []
     if found.values:
         site_cases.add_facts(case, FactSource.REGISTER, found.values, origin=origin, dated=dated)
         if not is_new:
