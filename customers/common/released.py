@@ -134,6 +134,7 @@ MOVED = {
 RENAMED = {
     "customers.common.released": {"keep_old_paths": "customers.common.serving_old_names.keep_old_names"},
     "customers.messages.message": {"Message": "IndustryMessage"},
+    "customers.messages.registration": {"T": "customers.messages.blocks.T"},
     "customers.readings.layouts.statements": {"Statement": "CaptionStatement"},
     "transition.letters.letter_queue": {"untold": "unnotified"},
     "transition.letters.notified_terms": {"Kind": "LetterKind", "outlook": "expected_terms"},

@@ -221,7 +221,8 @@ def _delimiter(opening: str) -> str:
     """The one that a `sep=` line names, or else the one that splits the most lines alike."""
     if stated := re.match(r'\s*"?sep=([,;\t|])', opening, re.IGNORECASE):
         return stated[1]
-    lines = [line for line in re.sub(r'"[^"]*"', "", opening).split("\n")[:HEAD_ROWS] if line.strip()]
+    # A quoted cell leaves a mark, or a line of them between tabs would look blank.
+    lines = [line for line in re.sub(r'"[^"]*"', "_", opening).split("\n")[:HEAD_ROWS] if line.strip()]
 
     def score(candidate: str) -> float:
         counts = Counter(n for line in lines if (n := line.count(candidate)))

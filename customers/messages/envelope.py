@@ -97,6 +97,7 @@ def decoded(raw: Raw, decoder: msgspec.json.Decoder[T], place: str = "") -> T:
         raise BadMessage(place or "payload", NOT_UTF8) from None
     except (msgspec.DecodeError, RecursionError) as error:
         said, _, path = str(error).partition(" - at `$")
+        said = NOT_UTF8 if "UTF-8" in said else said
         path = re.sub(r"^\.payload\.CommonBlock(?=\.)", "", path.rstrip("`"))
         if missing := re.fullmatch("Object missing required field `(.+)`", said):
             path, said = f"{path}.{missing[1]}", "it is missing"

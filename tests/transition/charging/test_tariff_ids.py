@@ -123,6 +123,13 @@ def test_the_upload_needs_a_supervisor_and_a_repeat_changes_nothing(world, sched
     assert describe(world, market()) == "Tariff IDs as they were: 4.\n"
 
 
+def test_the_file_may_be_saved_with_tabs_and_every_cell_in_quotes(world):
+    lines = market(participant="sweb.").splitlines()
+    assert (
+        describe(world, "".join('"' + line.replace(",", '"\t"') + '"\n' for line in lines)) == "Tariff IDs added: 4.\n"
+    )
+
+
 @pytest.mark.parametrize(
     ("text", "says"),
     [

@@ -6,19 +6,27 @@ from datetime import date
 from typing import Any
 
 from customers.common.errors import NotAllowed, Refusal
-from customers.files.cells import text_of
+from customers.common.words import quoted
+from customers.files.cells import key, text_of
 from customers.files.problems import BadFile, Findings
 from customers.files.records import Column, DateColumn, fields_in, read_records
 from customers.files.source import Source
 from customers.imports import Import
 from customers.models import Distributor, Role, Upload
-from customers.register import parse_supplier, parse_tariff_id
+from customers.register import parse_tariff_id
 from customers.terms import DNO_PARTICIPANTS
 from transition.charges.billing.corrections import follow_tariff_ids
 from transition.models.charging import MarketTariffId, Schedule, TariffRate
 from transition.workflow.locking import lock_distributors
 
-_PARTICIPANT = Column("participant", "Market Participant ID", parse_supplier, ["MPID"])
+
+def _parse_participant(cell: str) -> str:
+    if len(participant := key(cell).upper()) != 4:
+        raise ValueError(f"{quoted(cell)} is not a participant ID, which has four letters or digits")
+    return participant
+
+
+_PARTICIPANT = Column("participant", "Market Participant ID", _parse_participant, ["MPID"])
 _CODE = Column("code", "Line Loss Factor Class ID", parse_tariff_id, ["LLFC ID", "LLFC", "DUoS tariff ID"])
 _DESCRIPTION = Column("description", "Line Loss Factor Class Description", text_of(200), ["Description"])
 # The ID comes first as every row must fill it, and because NA is an ID and not a blank.

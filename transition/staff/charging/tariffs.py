@@ -98,11 +98,11 @@ class IdsForm(forms.Form):
             if len({*tariff.open_ids, *filter(None, map(held, voltages))}) < 2:
                 continue
             options = [(code, ": ".join(filter(None, [code, book.description(code)]))) for code in tariff.open_ids]
-            fields = [self._add(f"tariff_{tariff.pk}", name, "Every voltage", "Leave as below", options)]
+            fields = [self._add(f"tariff_{tariff.pk}", name, "Every voltage", "No change", options)]
             for voltage in voltages:
                 field, left = (
                     f"tariff_{tariff.pk}_{slugify(voltage)}",
-                    f"Keep {held(voltage)}" if held(voltage) else "Not picked",
+                    f"Now {held(voltage)}" if held(voltage) else "Not picked",
                 )
                 likely = book.described_ids(schedule, name, voltage)
                 ordered = sorted(options, key=lambda option: option[0] not in likely)
@@ -130,7 +130,10 @@ def choose_ids(request: StaffRequest, pk: int) -> HttpResponse:
     context = {
         "form": form,
         "title": "Pick the tariff IDs for CT sites",
-        "explanation": "These tariffs have several open IDs. A choice holds for every year that lists the ID.",
+        "explanation": (
+            "These tariffs have several open IDs. A choice holds for every year that lists the ID. "
+            "One for every voltage replaces what each voltage has now."
+        ),
         "parent": found,
     }
     return render(request, "staff/charging/tariff_ids.html", context)
