@@ -101,3 +101,9 @@ def everything():
     passed_over = {"sessions.Session", "transition.Job", "transition.EffectLine", "customers.User"}
     models = (model for model in apps.get_models() if model._meta.label not in passed_over)
     return {model: list(model._base_manager.order_by("pk").values_list()) for model in models}
+
+
+def post_through(client, address, data):
+    """Saves it, whether or not its effect is shown first."""
+    response = client.post(address, data, follow=True)
+    return save(client, response, reason="A reason") if is_preview(response) else response

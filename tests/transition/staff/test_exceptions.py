@@ -141,7 +141,7 @@ def test_an_upgrade_lists_those_that_were_made_before(world):
     withdrawing.withdraw_case(world.add(), world.officer, "Demolished")
     world.assessed()
     ExceptionRecord.objects.all().delete()
-    import_module("transition.migrations.0013_past_exceptions").list_them(apps, None)
+    import_module("transition.migrations.0014_past_exceptions").list_them(apps, None)
     assert sorted(kinds()) == ["outcome", "withdrawal"]
     assert "Demolished" in world.client(world.viewer).get("/exceptions/").text
 

@@ -75,7 +75,7 @@ def test_p9_another_companys_schedule_is_named_and_queried(world, tmp_path):
     client, book = world.client(world.outsider), workbook(tmp_path / "charges.xlsx").read_bytes()
     text = client.get(upload(client, "tariffs", book, "charges.xlsx", distributor="23")).text
     assert "is for 2026/27, in GSP group _" in text
-    assert "Is this yours?" in text
+    assert "Its title does not name Other Networks." in text
 
 
 def test_a_published_schedule_is_checked_then_saved(world, tmp_path):

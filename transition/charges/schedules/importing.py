@@ -6,7 +6,7 @@ from customers.common.errors import Refusal
 from customers.common.words import quoted, series
 from customers.files.source import Source
 from customers.imports import Import
-from customers.models import Distributor, MeteringPoint, Role, Upload
+from customers.models import Distributor, Role, Upload
 from customers.terms import GSP_GROUPS
 from transition.charges.billing.corrections import follow_tariff_ids, lock_group
 from transition.charges.pricing.limits import known_limits
@@ -61,12 +61,8 @@ def _describe(published: Published, distributor: Distributor, job: Import) -> No
     """Whose schedule it is, so that another company's is noticed."""
     year, group = year_name(charging_year(published.starts_on)), published.gsp_group
     job.findings.changes.append(f"The schedule '{published.title[:300]}' is for {year}, in GSP group {group}.")
-    if distributor.gsp_group:
-        if group != distributor.gsp_group:
-            text = f"Is this yours? It is for GSP group {group}, and {distributor} is in {distributor.gsp_group}."
-            job.findings.warnings.append(text)
-    elif not MeteringPoint.objects.filter(site__distributor=distributor, gsp_group=group).exists():
-        job.findings.warnings.append(f"Is this yours? It is for GSP group {group}, where {distributor} has no points.")
+    if distributor.name.partition(" ")[0].casefold() not in published.title.casefold():
+        job.findings.warnings.append(f"Is this schedule yours? Its title does not name {distributor.name}.")
 
 
 def _group(text: str | None) -> str | None:

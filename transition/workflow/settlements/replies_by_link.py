@@ -51,8 +51,8 @@ def copy_with_code(letter: Letter) -> Rendition | None:
 
 def revoke_links(mpan: str, actor: Actor) -> None:
     with open_case(mpan, actor) as (site_cases, case):
-        ReplyLink.objects.filter(letter__site=site_cases.site).update(revoked=True)
-        site_cases.record(case, "links_revoked", "The site's reply links were revoked.")
+        if ReplyLink.objects.filter(letter__site=site_cases.site, revoked=False).update(revoked=True):
+            site_cases.record(case, "links_revoked", "The site's reply links were revoked.")
 
 
 def _acknowledge(site_cases: SiteCases, answer: Answer, to: Addressee) -> None:

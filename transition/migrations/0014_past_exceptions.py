@@ -48,5 +48,5 @@ def list_them(apps: Any, _: Any) -> None:
 
 
 class Migration(migrations.Migration):
-    dependencies = [("transition", "0012_effects_and_exceptions")]
+    dependencies = [("transition", "0013_effects_and_exceptions")]
     operations = [migrations.RunPython(list_them, migrations.RunPython.noop)]
