@@ -12,6 +12,7 @@ NAMES = (
     "messages",
     "workflow",
     "effects",
+    "reconciling",
     "pricing",
     "cdcm",
     "pages",

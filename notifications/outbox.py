@@ -7,6 +7,7 @@ from django.conf import settings
 from django.core.files.base import ContentFile
 from django.db.models import Case, F, Q, QuerySet, When
 
+from customers.models import Distributor, User
 from notifications import pdf
 from notifications.documents import Document, as_text
 from notifications.models import Channel, Message, Rendition, Status
@@ -42,6 +43,8 @@ def due(now: datetime) -> QuerySet[Message]:
     if not has_mail_server():
         return Message.objects.none()
     waiting = Message.objects.filter(status=Status.WAITING, held=False, channel=Channel.EMAIL)
+    to_staff = Q(can_be_posted=False, to_email__in=User.objects.filter(supplier=None).values("email")) | Q(kind="reset")
+    waiting = waiting.filter(_is_live() | to_staff)
     return waiting.filter(due_at__lte=now).order_by(
         "faults", Case(When(kind__in=_AWAITED, then=0), default=1), "due_at"
     )
@@ -50,7 +53,7 @@ def due(now: datetime) -> QuerySet[Message]:
 def to_print() -> Q:
     """With no mail server, letters that would have been emailed wait in the print queue too."""
     by_post = Q(channel=Channel.POST) if has_mail_server() else Q(can_be_posted=True)
-    return Q(status=Status.WAITING, held=False) & by_post
+    return Q(status=Status.WAITING, held=False) & by_post & _is_live()
 
 
 def failing() -> Q:
@@ -108,6 +111,11 @@ def keep_email(message: Message, dated: date) -> Rendition:
     return message.renditions.first() or message.renditions.create(
         dated=dated, subject=message.title, text=message.data["text"]
     )
+
+
+def _is_live() -> Q:
+    """A subquery, as a join would stop `claim` from being one conditional write."""
+    return ~Q(distributor__in=Distributor.objects.filter(in_rehearsal=True))
 
 
 def _lease() -> timedelta:

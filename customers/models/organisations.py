@@ -18,6 +18,7 @@ class Distributor(models.Model):
     phone = models.CharField(max_length=40)
     address = models.CharField(max_length=300)
     nation = models.CharField("bank holidays of", max_length=10, choices=choices(Nation), default=Nation.ENGLAND.value)
+    in_rehearsal = models.BooleanField(default=False, editable=False, help_text="While it is, nothing leaves.")
 
     class Meta:
         ordering = ["id"]

@@ -13,6 +13,8 @@ class Upload(models.Model):
         MESSAGES = "messages", "MHHS messages"
         CONTACTS = "contacts"
         TARIFFS = "tariffs"
+        DECISIONS = "decisions", "Earlier decisions"
+        EXTRACT = "extract", "Billing's extract"
         TARIFF_IDS = "tariff_ids", "Tariff IDs"
         SUPPLIERS = "suppliers"
 

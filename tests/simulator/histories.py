@@ -1,5 +1,6 @@
 """Playing a history, and shrinking one that fails. A history is a list of steps, each with a seed of its own."""
 
+import os
 from dataclasses import dataclass
 from datetime import datetime
 from random import Random
@@ -18,6 +19,7 @@ from tests.simulator import casework, events, promises
 from tests.simulator.office import Broken, Office
 from tests.simulator.previews import previewing
 from tests.simulator.steps import STEPS
+from tests.simulator.takeover import take_over
 from tests.simulator.truth import Truth
 from tests.support.world import DETAILS
 from transition.letters.sending import emailing
@@ -25,6 +27,7 @@ from transition.workflow.administration.distributors import set_up
 from transition.workflow.verification.rounds import verify
 
 LENGTH = 30
+TAKING_OVER = float(os.environ.get("PART4_TEST_TAKING_OVER", 0.2))
 _USUAL = ["the_office_does_its_work"] * 2 + ["time_passes", "the_office_does_its_work", "time_passes"]
 _STORAGES = {**settings.STORAGES, "default": {"BACKEND": "django.core.files.storage.InMemoryStorage"}}
 
@@ -62,8 +65,13 @@ def play(steps, folder):
 
 
 def _play(office, steps, random, played):
-    set_up("22", DETAILS, COMMAND_LINE)
+    # It has its own chances, so that it does not alter the rest of the history.
+    by_hand = Random(steps[0][1] + 1)
+    takes_over = by_hand.random() < TAKING_OVER
+    set_up("22", DETAILS | {"in_rehearsal": takes_over}, COMMAND_LINE)
     played.story.append(f"{office.today}: {events.begin(office, random).story}")
+    if takes_over:
+        played.story.append(f"{office.today}: {take_over(office, by_hand)}")
     office.look()
     casework.the_sweep_runs(office, random)
     office.take_batch(keep=True)

@@ -8,9 +8,12 @@ from django.core.files.base import ContentFile
 
 from customers.common.tokens import new_secret
 from customers.files.records import Record
+from customers.files.source import Source
 from customers.imports import Import
 from tests.support.files import mpan
+from tests.support.takeover import extract
 from transition.charges.pricing.kept_inputs import keep_inputs
+from transition.charges.reconciling.runs import reconcile
 from transition.demo import messages
 from transition.demo.model_inputs import invented_inputs
 from transition.demo.rates import load_invented_rates
@@ -71,6 +74,7 @@ def furnish(world):
     forecast = world.client(officer).post("/reports/residual/forecasts/new/", POST_DATA).url
     values = {
         "number": 1,
+        "line": 1,
         "mpan": point,
         "distributor": "22",
         "slug": "withdraw",
@@ -90,11 +94,12 @@ def furnish(world):
         "answer_referral": Referral.objects.get().pk,
         "act_on_delivery": refused.pk,
         "exception": ExceptionRecord.objects.get().pk,
+        "reconciliation": reconcile(Source.at(extract(world, (point, "", "", "Another"))), "22", Import(officer))[0].pk,
         "job": job.pk,
         "bad_rows": job.pk,
         "supplier_receipt": receipt.pk,
         **dict.fromkeys(["schedule", "tariff_ids", "remove_schedule", "add_tariff_id"], Schedule.objects.last().pk),
-        **dict.fromkeys(["batch", "batch_applied"], Batch.objects.get().pk),
+        **dict.fromkeys(["batch", "batch_applied", "reject_row"], Batch.objects.get().pk),
         "forecast": forecast.rstrip("/").rpartition("/")[2],
     }
     by_route = {name: {"pk": pk} for name, pk in keys.items()} | {

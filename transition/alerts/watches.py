@@ -123,6 +123,8 @@ def _flags() -> list[Watch]:
         Flag.Kind.WRONG_TARIFF,
         Flag.Kind.DAMAGED_READINGS,
         Flag.Kind.RULES_CHANGED,
+        Flag.Kind.DECIDED_ELSEWHERE,
+        Flag.Kind.ROW_REJECTED,
     )
     for kind in Flag.Kind:
         flagged = Q(pk__in=Flag.objects.filter(kind=kind, cleared_at=None).values("case"))

@@ -4,11 +4,11 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
-from ninja import Query, Router
+from ninja import Field, Query, Router, Schema
 
 from transition.api.base import ApiRequest, DistributorKey, Page, Paging, page_of
 from transition.api.schemas import BatchOut, BatchRowOut
-from transition.charges.billing import batching
+from transition.charges.billing import batching, rejections
 from transition.charges.reports.billing import as_rows
 from transition.models.charging import Batch
 
@@ -32,6 +32,18 @@ def mark_batch_applied(request: ApiRequest, number: int) -> Any:
     """Says that billing has applied a batch."""
     batching.mark_applied(get_object_or_404(_batches(request), number=number).pk, request.auth)
     return _batches(request).get(number=number)
+
+
+class RejectionIn(Schema):
+    reason: str = Field(min_length=1, max_length=2000, pattern=r"^[^\x00]*$")
+
+
+@router.post("/batches/{number}/rows/{line}/rejected", response=BatchRowOut)
+def reject_batch_row(request: ApiRequest, number: int, line: int, rejection: RejectionIn) -> Any:
+    """Says that billing could not apply one row, and why. It raises an alert on the case."""
+    rows = get_object_or_404(_batches(request), number=number).rows.filter(line=line)
+    rejections.reject(get_object_or_404(rows), request.auth, rejection.reason)
+    return next(as_rows(rows))
 
 
 def page_of_rows(rows: QuerySet[Any], paging: Paging) -> dict[str, Any]:

@@ -26,6 +26,7 @@ from transition.demo.model_inputs import invented_inputs
 from transition.demo.portfolio import DISTRIBUTOR, SUPPLIERS, WITH_READINGS, Point, Story, invent
 from transition.demo.rates import load_invented_rates
 from transition.demo.stories import play
+from transition.demo.takeover import take_over_and_reconcile
 from transition.models import Case, ReplyLink
 from transition.rules.charges import charging_year
 from transition.rules.states import State
@@ -88,8 +89,9 @@ def build(count: int, report: Callable[[str], None]) -> list[str]:
         refresh_figures(Case.objects.all())
         add_copies(points[_FIRST_COPIED:], range(len(points), count))
     sweep()
+    taken_over = take_over_and_reconcile()
     _share_out_work(points)
-    return sign_ins + _a_customer() + _worth_a_look(points)
+    return sign_ins + _a_customer() + _worth_a_look(points) + taken_over
 
 
 def _add_people() -> list[str]:

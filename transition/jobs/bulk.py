@@ -15,7 +15,7 @@ from customers.models import User
 from transition.alerts.debts import ANY_DEBT
 from transition.jobs import shown
 from transition.jobs.progress import Keep, Report
-from transition.models import Case, ExceptionRecord, Job
+from transition.models import Case, ExceptionRecord, Flag, Job
 from transition.rules.states import State
 from transition.workflow.administration import casework
 from transition.workflow.assessments.in_bulk import Tally, confirm_if_clean
@@ -26,12 +26,14 @@ from transition.workflow.locking import BATCH, open_sites
 from transition.workflow.operation import Operation
 from transition.workflow.site_cases import SiteCases
 
+_DOUBTED = Flag.objects.filter(kind__in=(Flag.Kind.COVER_UNDECIDED, Flag.Kind.DECIDED_ELSEWHERE), cleared_at=None)
 #: For each kind of work, why a case is left out. The first that fits applies.
 _LEFT_OUT: dict[str, dict[str, Q]] = {
     Job.Kind.ASSIGN: {},
     Job.Kind.CONFIRM: {
         "Not due for assessment": ~Q(state=State.ASSESSMENT_DUE),
         "An exception is waiting for approval": Q(pk__in=ExceptionRecord.waiting_mpans()),
+        "May be outside Part 4, or decided already": Q(pk__in=_DOUBTED.values("case")),
         "Has review reasons, so needs a person": ~Q(review_reasons=""),
     },
     Job.Kind.CHASE: {"Its supplier owes nothing on it": ~ANY_DEBT},

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import asdict, astuple
 from typing import Any
 
+import msgspec
+
 from customers.actors import Actor
 from customers.common.errors import NotAllowed, Refusal
 from customers.files.problems import SHOWN, BadFile, Findings
@@ -12,6 +14,7 @@ from customers.files.stored import local_copy
 from customers.imports import Import
 from customers.market import import_suppliers
 from customers.models import Role
+from transition.charges.reconciling.runs import reconcile
 from transition.charges.schedules.importing import import_tariffs
 from transition.charges.schedules.market_ids import import_tariff_ids
 from transition.jobs import readings, shown
@@ -22,6 +25,7 @@ from transition.workflow.effects.recording import recording
 from transition.workflow.feeds.uploads import import_uploaded_messages
 from transition.workflow.intake.register.importing import import_register
 from transition.workflow.intake.suppliers.submissions import import_contacts
+from transition.workflow.takeover.decision_file import import_decisions
 
 Importer = Callable[[Source, dict[str, Any], Import], dict[str, Any] | None]
 
@@ -31,6 +35,11 @@ def _contacts(source: Source, options: dict[str, Any], run: Import) -> dict[str,
     return {"receipt": None if run.dry_run else receipt.pk}
 
 
+def _extract(source: Source, options: dict[str, Any], run: Import) -> dict[str, Any]:
+    kept, rows = reconcile(source, options["distributor"], run, options.get("opening", False))
+    return {"differences": msgspec.to_builtins(rows[:SHOWN]), "reconciliation": None if run.dry_run else kept.pk}
+
+
 IMPORTERS: dict[str, Importer] = {
     Job.Kind.REGISTER: lambda source, _, run: import_register(source, run),
     Job.Kind.READINGS: readings.take,
@@ -38,6 +47,8 @@ IMPORTERS: dict[str, Importer] = {
     Job.Kind.TARIFF_IDS: lambda source, _, run: import_tariff_ids(source, run),
     Job.Kind.SUPPLIERS: lambda source, _, run: import_suppliers(source, run),
     Job.Kind.CONTACTS: _contacts,
+    Job.Kind.DECISIONS: lambda source, _, run: import_decisions(source, run),
+    Job.Kind.EXTRACT: _extract,
     Job.Kind.TARIFFS: lambda source, given, run: import_tariffs(source, given["distributor"], given["gsp_group"], run),
 }
 

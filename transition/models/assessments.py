@@ -56,6 +56,11 @@ class Assessment(models.Model):
         return Settings(headroom, floor, factor, self.rules["keep_band"] == "True")
 
     @property
+    def is_earlier(self) -> bool:
+        """Whether it was made before Part4, and so rests on no readings that Part4 holds."""
+        return "source" in self.rules
+
+    @property
     def overridden(self) -> bool:
         return (self.outcome, self.mic_kva) != (self.recommended_outcome, self.recommended_mic_kva)
 

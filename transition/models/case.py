@@ -34,6 +34,7 @@ class CaseFacts(models.Model):
     has_contact = models.BooleanField(default=False)
     supplier_notice_on = models.DateField(null=True, blank=True)
     supplier_notice_items = models.CharField(max_length=5, blank=True)
+    earlier_row = models.CharField(max_length=16, blank=True, help_text="A digest of its row of earlier decisions.")
     notice_downloaded_by = models.CharField(
         max_length=4, blank=True, help_text="The supplier that has its notice's PDF."
     )

@@ -24,6 +24,8 @@ class Flag(models.Model):
         MISBILLED = "misbilled", "Billing holds something that needs correcting"
         DAMAGED_READINGS = "damaged_readings", "Stored readings are damaged"
         RULES_CHANGED = "rules_changed", "New rules would alter a decision or a bill"
+        DECIDED_ELSEWHERE = "decided_elsewhere", "It may have been decided before Part4"
+        ROW_REJECTED = "row_rejected", "Billing has rejected a row"
 
     #: A person cannot clear these, as a point would be off its clock or wrongly billed with nothing to say so.
     UNTIL_MENDED = (
@@ -36,10 +38,22 @@ class Flag(models.Model):
     )
 
     #: Withdrawing or reopening a case does not deal with these.
-    OF_THE_FEED = (Kind.FOUND_IN_FEED, Kind.WRONG_TARIFF, Kind.ENERGY_WHILE_DE_ENERGISED)
-    #: While one of these is open, silence settles nothing.
+    OF_THE_FEED = (
+        Kind.FOUND_IN_FEED,
+        Kind.WRONG_TARIFF,
+        Kind.ENERGY_WHILE_DE_ENERGISED,
+        Kind.DECIDED_ELSEWHERE,
+        Kind.ROW_REJECTED,
+    )
+    #: While one of these is open, billing is told nothing of the point.
+    HOLD_BILLING = (Kind.RULES_CHANGED, Kind.DECIDED_ELSEWHERE)
+    ELSEWHERE_ADVICE = (
+        "That is after its twelve months, and Part4 knows of no decision, so billing is told nothing about it. "
+        "Load its earlier decision or, if there was none, mark this flag as dealt with."
+    )
     #: How the cause ends when the peak that a case's letters quote has since been set aside or revised down.
     PEAK_FELL = "peak_fell"
+    #: While one of these is open, silence settles nothing.
     DOUBTS = (Kind.REVISED_READINGS, Kind.WHOSE_ANSWER, Kind.DAMAGED_READINGS, Kind.RULES_CHANGED)
 
     case = models.ForeignKey("Case", models.PROTECT, related_name="flags")

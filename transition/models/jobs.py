@@ -14,6 +14,8 @@ class Job(models.Model):
         MESSAGES = "messages"
         CONTACTS = "contacts"
         TARIFFS = "tariffs", "Schedule of charges"
+        DECISIONS = "decisions", "Earlier decisions"
+        EXTRACT = "extract", "Billing's extract"
         TARIFF_IDS = "tariff_ids", "Tariff IDs' descriptions"
         SUPPLIERS = "suppliers", "Suppliers' names"
         ASSIGN = "assign", "Assign cases"

@@ -6,6 +6,13 @@ from notifications.models import Message
 from transition.letters.kinds import LetterKind, Purpose, kinds_for
 from transition.models.occupancy import OfAnOccupancy
 
+#: How the key of a letter that was sent before Part4 begins.
+BY_HAND = "earlier:"
+
+
+def was_sent_by_hand(message: Message) -> bool:
+    return message.key.startswith(BY_HAND)
+
 
 class Letter(OfAnOccupancy):
     """A message to a site's customer."""

@@ -89,7 +89,12 @@ class Case(ConcurrentTransitionMixin, CaseFacts):
             ),
             models.CheckConstraint(
                 condition=~Q(state__in=[s.value for s in DECIDED])
-                | Q(assessment__isnull=False, notice__isnull=False, assessed_on__gt=models.F("protected_until")),
+                # One that was made too early, before Part4, is taken and held.
+                | Q(
+                    Q(assessed_on__gt=models.F("protected_until")) | ~Q(earlier_row=""),
+                    assessment__isnull=False,
+                    notice__isnull=False,
+                ),
                 name="a_decision_follows_the_twelve_months",
             ),
             models.CheckConstraint(
@@ -210,6 +215,16 @@ class Case(ConcurrentTransitionMixin, CaseFacts):
     def take_effect(self, today: date) -> None:
         if self.effective_from is None or today < self.effective_from:
             raise Refusal(f"The change for {self.mpan} is not due yet.")
+
+    # What was done before Part4.
+
+    @move(UNASSESSED, S.ASSESSED, "take an earlier decision")
+    def take_over(self, assessment: Assessment, notice: Letter, on: date) -> None:
+        self._decide(assessment, notice, on)
+
+    @move(S.AWAITING_CUSTOMER, S.MIC_SETTLED, "take an earlier settlement")
+    def settle_as_recorded(self, how: Settlement) -> None:
+        self._settle(how, self.mic_kva, None)
 
     # Out of order.
 

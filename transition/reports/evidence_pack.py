@@ -6,7 +6,7 @@ from typing import Any
 
 from django.template.loader import render_to_string
 
-from customers.common.words import day, moment, number, share
+from customers.common.words import UK, day, moment, number, share
 from customers.models import ReadingBlock
 from customers.readings.integrity import described
 from customers.readings.sources import MOST_NAMED, summarise_sources
@@ -152,6 +152,9 @@ def _decisions(case: Case) -> list[Section]:
     found = [(made.at, _decision(made)) for made in assessments]
     for event in case.events.filter(to_state=State.MIC_SETTLED).exclude(from_state=State.MIC_SETTLED):
         facts = {"Taken by": event.by, "What was settled": event.text}
+        if event.text.startswith("From earlier records"):
+            found.append((event.at, {"title": "Settlement, from earlier records", "text": event.text}))
+            continue
         if made := next((each for each in reversed(assessments) if each.at <= event.at), None):
             facts["Follows"] = f"The decision of {moment(made.at)}"
             facts["MIC proposed"] = f"{number(made.mic_kva)} kVA" if made.mic_kva else "None"
@@ -214,6 +217,9 @@ def _decision(made: Assessment) -> Section:
         ),
         "Files used": _files(made.sources),
     }
+    if made.is_earlier:
+        known = [(name, facts[name]) for name in ("Taken by", "Outcome", "Points")]
+        return {"title": f"Decision of {day(made.at.astimezone(UK).date())}, from earlier records", "facts": known}
     return {"title": f"Decision of {moment(made.at)}", "facts": list(facts.items())}
 
 

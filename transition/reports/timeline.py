@@ -7,6 +7,7 @@ from typing import NamedTuple
 from customers.common.words import UK, day, number
 from notifications.models import Channel, Message, Status
 from transition.models import Case, Letter
+from transition.models.letters import was_sent_by_hand
 
 _UNSENT: dict[str, str] = {
     Status.CANCELLED: "It was cancelled, and is not known to have left.",
@@ -41,8 +42,12 @@ def timeline(case: Case) -> list[Entry]:
 
 def _days_of(message: Message) -> Iterator[tuple[datetime, str]]:
     """That it came back is in the case's events, on the day that Part4 learnt of it."""
+    if message.sent_at is None and was_sent_by_hand(message):
+        return
     if message.sent_at is None:
         yield message.created_at, f"Queued. {fate(message)}"
+    elif was_sent_by_hand(message):
+        yield message.sent_at, fate(message)
     else:
         yield message.created_at, "Queued."
         yield max(message.sent_at, message.created_at), fate(message)
@@ -53,6 +58,7 @@ def fate(message: Message) -> str:
     if message.sent_at is None:
         return _UNSENT.get(message.status, "It is held." if message.held else "It has not been sent yet.")
     how = "Emailed" if message.channel == Channel.EMAIL else "Posted"
+    how = "Sent before Part4," if was_sent_by_hand(message) else how
     sent = f"{how} on {day(message.sent_at.astimezone(UK).date())}."
     return sent if message.status == Status.SENT else f"{sent} It came back undelivered."
 

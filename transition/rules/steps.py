@@ -69,6 +69,15 @@ def first_difference(held: Sequence[Step], wanted: Sequence[Step], since: date =
     return next((day for day in days if step_on(held, day).terms != step_on(wanted, day).terms), None)
 
 
+def with_missing_ids(held: Sequence[Step], wanted: Sequence[Step]) -> list[Step]:
+    """For what an extract has shown billing to hold. A tariff ID that neither side knew then is no difference."""
+    found = []
+    for step in held:
+        terms = step_on(wanted, step.on).terms
+        found.append(step._replace(terms=terms) if step.terms == terms._replace(tariff_id="") else step)
+    return found
+
+
 def restated(wanted: Sequence[Step], day: date) -> list[Step]:
     """The steps that bring whatever is held to `wanted`, from this day on."""
     first = step_on(wanted, day)

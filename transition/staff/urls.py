@@ -17,7 +17,7 @@ from transition.staff import (
     uploads,
 )
 from transition.staff.actions import page
-from transition.staff.settings import distributor, people, wording
+from transition.staff.settings import distributor, going_live, people, wording
 
 urlpatterns = [
     path("", dashboard.home, name="dashboard"),
@@ -61,6 +61,8 @@ urlpatterns = [
     path("settings/new/", distributor.new_distributor, name="new_distributor"),
     path("settings/<slug:distributor>/", distributor.distributor_settings, name="settings"),
     path("settings/<slug:distributor>/wording/<slug:part>/", wording.wording, name="wording"),
+    path("settings/<slug:distributor>/go-live/", going_live.go_live, name="go_live"),
+    path("uploads/earlier-decisions.<slug:file_format>", going_live.decisions_template, name="decisions_template"),
     path("settings/<slug:distributor>/people/", people.people, name="people"),
     path("settings/<slug:distributor>/keys/", people.keys, name="keys"),
     path("settings/<slug:distributor>/record/", people.audit, name="audit"),

@@ -13,6 +13,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from customers.common.errors import Refusal
 from customers.files.problems import SHOWN
 from customers.models import User
+from transition.charges.reconciling.comparing import as_row
 from transition.jobs import runner, shown
 from transition.jobs.bad_rows import bad_rows
 from transition.jobs.progress import progress_of
@@ -80,6 +81,7 @@ def job_page(request: HttpRequest, pk: UUID) -> HttpResponse:
         "progress": progress,
         "percent": round(progress.fraction * 100) if progress else 0,
         "problems": job.result.get("problems", [])[:SHOWN],
+        "rows": list(map(as_row, job.result.get("differences", []))),
         "totals": job.result.get("totals"),
         **effect_pages.page_of(lines, request.GET.get("page")),
     }
@@ -137,7 +139,11 @@ def _is_quick(job: Job) -> bool:
     if job.kind == Job.Kind.CHANGE:
         return not job.options["is_large"]
     if job.file:
-        return job.kind != Job.Kind.TARIFFS and job.file.size < _QUICK_BYTES and _unpacks_small(job)
+        return (
+            job.kind not in (Job.Kind.TARIFFS, Job.Kind.EXTRACT)
+            and job.file.size < _QUICK_BYTES
+            and _unpacks_small(job)
+        )
     return len(job.options["mpans"]) <= _QUICK_CASES
 
 

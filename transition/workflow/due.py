@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from customers.models import MeteringPoint, Site
+from customers.models import Distributor, MeteringPoint, Site
 from transition.letters.sending import reminders
 from transition.models import Case, Flag, Policy
 from transition.rules import version
@@ -52,7 +52,8 @@ def due_work(today: date) -> Iterator[Due]:
     yield Due("changes", _TARIFFS, moving, agreeing.take_effect)
     ended = cases.filter(state=State.PROTECTED, protected_until__lt=today, provisional=False)
     yield Due("fall_due", "cases fell due", ended, reconcile.fall_due)
-    awaiting = cases.filter(state=State.AWAITING_CUSTOMER, on_hold=False)
+    live = Distributor.objects.filter(in_rehearsal=False)
+    awaiting = cases.filter(state=State.AWAITING_CUSTOMER, on_hold=False, distributor__in=live)
     in_doubt = Flag.objects.filter(kind__in=Flag.DOUBTS, cleared_at=None).values("case")
     silent = awaiting.filter(~Q(pk__in=in_doubt) | Q(figures_on=None), reply_by__lt=today)
     yield Due("lapse", "MICs determined", silent, agreeing.lapse)

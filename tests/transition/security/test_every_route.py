@@ -57,6 +57,10 @@ ALLOWED = {
         ],
         ours("officer"),
     ),
+    "decisions_template": any_staff("supervisor"),
+    "go_live": ours("supervisor"),
+    "reconciliation": ours("viewer"),
+    "reject_row": ours("officer"),
     "all_settings": any_staff("supervisor"),
     **dict.fromkeys(["settings", "wording"], ours("supervisor")),
     **dict.fromkeys(["people", "keys", "audit"], ours("administrator")),
@@ -72,7 +76,7 @@ ALLOWED = {
     **dict.fromkeys(["tariff_ids", "remove_schedule", "add_tariff_id"], ours("supervisor")),
     **dict.fromkeys(["add_limits", "add_residual_rates", "remove_national"], set()),
     **dict.fromkeys(["api:list_batches", "api:list_tariffs"], {"our key", "outsider's key"}),
-    **dict.fromkeys(["api:list_batch_rows", "api:mark_batch_applied"], {"our key"}),
+    **dict.fromkeys(["api:list_batch_rows", "api:mark_batch_applied", "api:reject_batch_row"], {"our key"}),
     **dict.fromkeys(["job", "bad_rows"], {"officer"}),
     **dict.fromkeys(
         [

@@ -23,6 +23,8 @@ _MOST_IN_A_DAILY_BATCH = 10_000
 def make_batch(distributor_id: str, actor: Actor, *, once_a_day: bool = False) -> Batch | None:
     """All that billing has not been told, or None if there is nothing."""
     actor.require(Role.OFFICER, distributor_id)
+    if Distributor.objects.filter(pk=distributor_id, in_rehearsal=True).exists():
+        raise Refusal("No batch is made in a rehearsal. The Go live page lists what the first would hold.")
     return _make(distributor_id, _unbilled(distributor_id), actor, once_a_day)
 
 
@@ -31,7 +33,7 @@ def make_daily_batches(actor: Actor, has_moved: bool = True) -> int:
     if not (has_moved or Heartbeat.is_due(Heartbeat.BATCHES, actor.now)):
         return 0
     made = 0
-    for pk in list(Distributor.objects.values_list("pk", flat=True)):
+    for pk in list(Distributor.objects.filter(in_rehearsal=False).values_list("pk", flat=True)):
         if not _has_had_one(pk, actor.today):
             for n, mpans in enumerate(bulk.batches(_unbilled(pk), _MOST_IN_A_DAILY_BATCH)):
                 made += _make(pk, mpans, actor, once_a_day=n == 0) is not None

@@ -75,7 +75,9 @@ def lock_group(distributor_id: str, gsp_group: str) -> None:
 
 def follow_tariff_ids(distributor_id: str, gsp_group: str) -> None:
     cases = Case.objects.filter(distributor=distributor_id, point__gsp_group=gsp_group, misbilled_from=None)
-    mark(cases, unbilled=True, as_billed_before=None)
+    mark(cases, unbilled=True)
+    # Days before billing's opening position stay as billing has them.
+    cases.filter(billing_position=None).update(as_billed_before=None)
     # The sweep checks these points' registered IDs again.
     mark(cases.exclude(registered_id=""), changes_on=date.min)
 

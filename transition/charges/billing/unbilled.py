@@ -19,8 +19,8 @@ from customers.common.writes import make
 from transition.charges.pricing.book import RateBook
 from transition.charges.pricing.history import NEW_ID, NEW_VOLTAGE, records_for_ids, with_ids
 from transition.models import Case, Flag, TariffChange, TimelineStep
-from transition.models.charging import BatchRow
-from transition.rules.steps import Step, applied, difference, first_difference, restated, step_on
+from transition.models.charging import BatchRow, BillingPosition
+from transition.rules.steps import Step, applied, difference, first_difference, restated, step_on, with_missing_ids
 
 _BATCH = 900
 
@@ -48,8 +48,8 @@ def unbilled(distributor_id: str) -> QuerySet[Case]:
 
 
 def ready_for_billing(cases: QuerySet[Case]) -> QuerySet[Case]:
-    """What new rules have altered waits until a supervisor has accepted them."""
-    waiting = Flag.objects.filter(kind=Flag.Kind.RULES_CHANGED, cleared_at=None).values("case")
+    """What new rules have altered waits for a person, and so does a point that may have been decided elsewhere."""
+    waiting = Flag.objects.filter(kind__in=Flag.HOLD_BILLING, cleared_at=None).values("case")
     return cases.filter(unbilled=True).exclude(pk__in=waiting)
 
 
@@ -74,10 +74,13 @@ def pending(distributor_id: str, today: date | None = None, cases: QuerySet[Case
         changes = TariffChange.objects.filter(case__in=mpans, batch_row=None)
         for pk, *change in changes.values_list("pk", "case", "effective_from", "new_tariff", "mic_kva"):
             logged[tuple(change)] = pk
-        records = records_for_ids(mpans, book)
+        records, positions = records_for_ids(mpans, book), BillingPosition.read(mpans)
         for case in batch:
             wanted = with_ids(timelines[case.mpan], case.gsp_group, book, records.get(case.mpan))
-            rows = list(_rows(case, told[case.mpan], wanted, today))
+            after_row, steps = positions.get(case.mpan, (0, []))
+            since = (row.step for row in told[case.mpan] if row.pk > after_row)
+            held = applied([*with_missing_ids(steps, wanted), *since])
+            rows = list(_rows(case, told[case.mpan], held, wanted, today))
             cancelled = {row.cancels_id for row in rows}
             awaited = [row for row in told[case.mpan] if row.awaited]
             taken = [r for r in awaited if r.pk not in cancelled and r.effective_from <= (case.timeline_on or today)]
@@ -88,8 +91,7 @@ def pending(distributor_id: str, today: date | None = None, cases: QuerySet[Case
     return found
 
 
-def _rows(case: _Billed, told: list[BatchRow], wanted: list[Step], today: date) -> Iterator[BatchRow]:
-    held = applied(row.step for row in told)
+def _rows(case: _Billed, told: list[BatchRow], held: list[Step], wanted: list[Step], today: date) -> Iterator[BatchRow]:
     days = first_difference(held, wanted, case.as_billed_before or date.min), case.restate_from
     if (first := min(filter(None, (*days, date.max)))) == date.max:
         return
@@ -122,7 +124,7 @@ def _row(
     ):
         why = f"A correction. Its tariff ID is {new.tariff_id or 'no longer known'}."
     elif case.restate_from and old == new and not cancels_id:
-        why = "Billing is told this again after a restore."
+        why = "Billing is told this again, as it may not hold it."
     return make(
         BatchRow,
         kind=kind,

@@ -32,6 +32,7 @@ class Command(Part4Command):
         parser.add_argument(
             "--nation", choices=[nation.value for nation in Nation], help="Whose bank holidays it keeps."
         )
+        parser.add_argument("--rehearsal", action="store_true", default=None, help="Send nothing until `go_live`.")
         parser.add_argument("--dry-run", action="store_true", help="Say what would move, and save nothing.")
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -44,6 +45,7 @@ class Command(Part4Command):
                 name: parsed(f"--{name}", options[name], text_of(300)) for name in ("name", "email", "phone", "address")
             },
             **{name: options[name] for name in ("clock", "m15_confirmed", "nation")},
+            "in_rehearsal": options.get("rehearsal"),
             "m15": parsed("--m15", options["m15"], parse_date),
             "headroom": parsed("--headroom", options["headroom"], lambda text: parse_number(text.rstrip("% "))),
         }
@@ -65,3 +67,5 @@ class Command(Part4Command):
         self.stdout.write(
             f"{policy.distributor} is set up: {policy.clock} clock, {m15}, headroom {number(policy.headroom)}%."
         )
+        if policy.distributor.in_rehearsal:
+            self.stdout.write("It is in rehearsal, so nothing leaves until `part4 go_live`.")

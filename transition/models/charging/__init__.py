@@ -4,6 +4,7 @@ from transition.models.charging.billing import Batch, BatchRow, Restore
 from transition.models.charging.forecasts import SavedForecast
 from transition.models.charging.model_inputs import ModelInputs
 from transition.models.charging.national import AddedLimits, AddedResidualRate
+from transition.models.charging.reconciling import BillingPosition, Reconciliation, Rejection
 from transition.models.charging.schedules import ChosenTariffId, MarketTariffId, Schedule, TariffRate
 
 __all__ = [
@@ -11,9 +12,12 @@ __all__ = [
     "AddedResidualRate",
     "Batch",
     "BatchRow",
+    "BillingPosition",
     "ChosenTariffId",
     "MarketTariffId",
     "ModelInputs",
+    "Reconciliation",
+    "Rejection",
     "Restore",
     "SavedForecast",
     "Schedule",

@@ -27,6 +27,7 @@ ACTIONS: dict[str, type[Action]] = {
         reallocating.Reallocate,
         correcting.TakeBack,
         correcting.CorrectBilling,
+        correcting.SendRowsAgain,
         correcting.AcceptNewRules,
         casework.RemoveNote,
         casework.RevokeLinks,

@@ -6,8 +6,8 @@ from django import forms
 from django.http import QueryDict
 
 from customers.models import Role
-from transition.charges.billing import corrections
-from transition.models import Case
+from transition.charges.billing import corrections, rejections
+from transition.models import Case, Flag
 from transition.reports.record import case_record
 from transition.staff.actions.base import Action
 from transition.web.forms import long_text
@@ -45,6 +45,21 @@ class CorrectBilling(Action):
 
     def perform(self, values: dict[str, Any]) -> None:
         corrections.correct_billing(self.case.distributor_id, self.actor, self.case.mpan)
+
+
+class SendRowsAgain(Action):
+    slug, title, done = "send-again", "Send billing its rows again", "They go in the next batch."
+    explanation = (
+        "Once what billing objected to is mended, it gets the timeline again from the day of the rejected row."
+    )
+    always_show = True
+
+    @classmethod
+    def is_open(cls, case: Case) -> bool:
+        return case.flags.filter(kind=Flag.Kind.ROW_REJECTED, cleared_at=None).exists()
+
+    def perform(self, values: dict[str, Any]) -> None:
+        rejections.send_again(self.case.mpan, self.actor)
 
 
 class AcceptNewRules(Action):

@@ -16,11 +16,13 @@ from customers.models import Role
 from transition.charges.billing import batching, corrections, unbilled
 from transition.charges.reports.billing import HEADINGS, batch_rows
 from transition.models import Case
-from transition.models.charging import Batch, Restore
+from transition.models.charging import Batch, Reconciliation, Restore
 from transition.staff.access import StaffRequest, staff
 from transition.staff.charging.scope import chosen_distributor, distributors, require
 from transition.web import downloads, saving
 
+#: Three years of monthly runs.
+_RUNS = 36
 #: What can be added to the next batch, once its effect has been shown.
 _EXTRAS: dict[str | None, tuple[Role, Callable[[str, Actor], None], str]] = {
     "everything": (Role.SUPERVISOR, corrections.restate_all, "Billing is to be told everything again."),
@@ -38,7 +40,7 @@ def batches(request: StaffRequest) -> HttpResponse:
             (
                 each,
                 unbilled.count_pending(each.pk),
-                request.actor.holds(Role.OFFICER, each.pk),
+                request.actor.holds(Role.OFFICER, each.pk) and not each.in_rehearsal,
                 _misbilled(each.pk).count(),
             )
             for each in distributors(request)
@@ -48,6 +50,8 @@ def batches(request: StaffRequest) -> HttpResponse:
             for each in distributors(request)
             if (held := corrections.awaiting_new_rules(each.cases.all()).count())
         ],
+        "runs": Reconciliation.objects.filter(distributor__in=request.distributors).defer("billed")[:_RUNS],
+        "can_reconcile": bool(request.user.distributor_ids(Role.OFFICER)),
         "restored": restored,
         "restorable": [
             each for each in distributors(request) if restored and request.actor.holds(Role.SUPERVISOR, each.pk)
@@ -74,6 +78,9 @@ def new_batch(request: StaffRequest) -> HttpResponse:
         except Refusal as refusal:
             messages.error(request, str(refusal))
             return redirect("billing")
+    if distributor.in_rehearsal:
+        saving.report_nothing(request, "no batch is made in a rehearsal")
+        return redirect("billing")
     if made := batching.make_batch(distributor.pk, request.actor):
         saving.report(request, f"{made} is ready to download.")
         return redirect(made)
@@ -87,7 +94,7 @@ def batch(request: StaffRequest, pk: int) -> HttpResponse:
     if file_format := request.GET.get("format"):
         name = f"billing-{found.distributor_id}-batch-{found.number}"
         return downloads.table(HEADINGS, batch_rows(found), name, file_format)
-    rows = found.rows.select_related("cancels__batch").order_by("line")
+    rows = found.rows.select_related("cancels__batch", "rejection").order_by("line")
     context = {
         "batch": found,
         "page": Paginator(rows, 100).get_page(request.GET.get("page")),

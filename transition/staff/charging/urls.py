@@ -1,6 +1,6 @@
 from django.urls import path
 
-from transition.staff.charging import billing, national, reports, tariff_effect, tariffs
+from transition.staff.charging import billing, national, reconciling, reports, tariff_effect, tariffs
 
 urlpatterns = [
     path("tariffs/", tariffs.schedules, name="tariffs"),
@@ -15,6 +15,8 @@ urlpatterns = [
     path("billing/new/", billing.new_batch, name="new_batch"),
     path("billing/<int:pk>/", billing.batch, name="batch"),
     path("billing/<int:pk>/applied/", billing.mark_applied, name="batch_applied"),
+    path("billing/<int:pk>/rows/<int:line>/reject/", reconciling.reject_row, name="reject_row"),
+    path("billing/reconciliations/<int:pk>/", reconciling.reconciliation, name="reconciliation"),
     path("reports/pricing/", reports.pricing, name="pricing_report"),
     path("reports/tariff-effect/", tariff_effect.page, name="tariff_effect"),
     path("reports/tariff-effect/inputs/", tariff_effect.upload, name="model_inputs"),

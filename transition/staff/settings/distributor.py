@@ -99,11 +99,11 @@ def new_distributor(request: StaffRequest) -> HttpResponse:
         try:
             if Distributor.objects.filter(pk=distributor_id).exists():
                 raise Refusal(f"Distributor {distributor_id} is already set up.")
-            set_up(distributor_id, form.cleaned_data | {"second_approval": True}, request.actor)
+            set_up(distributor_id, form.cleaned_data | {"second_approval": True, "in_rehearsal": True}, request.actor)
         except Refusal as refusal:
             form.add_error(None, str(refusal))
         else:
-            saving.report(request, "The distributor is set up.")
+            saving.report(request, "The distributor is set up, in rehearsal.")
             return redirect("dashboard")
     return render(
         request, "form_page.html", {"form": form, "title": "Add a distributor", "up": ("Settings", "/settings/")}

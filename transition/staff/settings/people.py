@@ -41,13 +41,13 @@ def chosen_user(request: StaffRequest, among: QuerySet[User]) -> User:
 
 
 def send_invitation(request: StaffRequest, user: User, distributor_id: str) -> None:
+    why = "No email goes to suppliers in a rehearsal" if outbox.has_mail_server() else "No mail server is set up"
     if link := invitations.invite(user, distributor_id, request.actor):
         saving.report(
             request,
-            f"No mail server is set up, so pass this link to {user.email} yourself. "
-            f"It works once, for three days.\n{link}",
+            f"{why}, so pass this link to {user.email} yourself. It works once, for three days.\n{link}",
         )
-    elif outbox.has_mail_server():
+    elif invitations.can_email(user, distributor_id):
         saving.report(request, f"An invitation is on its way to {user.email}.")
     else:
         saving.report(request, f"{user.email} has access, and signs in with the account that they already have.")

@@ -45,7 +45,7 @@ def _readers(distributor_id: str) -> list[User]:
     people = User.objects.filter(is_active=True).exclude(email="")
     members = Membership.objects.filter(distributor=distributor_id, role__gte=Role.OFFICER).values("user")
     team = list(people.filter(pk__in=members)) or list(people.filter(is_superuser=True))
-    return team + list(people.filter(invited_by=distributor_id))
+    return team + list(people.filter(invited_by=distributor_id, invited_by__in_rehearsal=False))
 
 
 def _key(user: User, actor: Actor) -> str:

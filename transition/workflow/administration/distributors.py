@@ -54,6 +54,8 @@ def set_up(distributor_id: str, values: Mapping[str, Any], actor: Actor, dry_run
         policy = Policy.objects.filter(pk=distributor_id).first() or Policy(distributor=distributor)
         own, policys = _changes(distributor, values), _changes(policy, values)
         changes = own | policys
+        if "in_rehearsal" in own and not distributor._state.adding:
+            _require_unstarted(distributor, own["in_rehearsal"])
         if changes.keys() & (_CLOCK | _FIGURES | _NOTICES) and not dry_run:
             # Work that is under way on the old settings must end before their cases are marked below.
             take_locks(Site.objects.filter(distributor=distributor_id).values_list("pk", flat=True))
@@ -96,6 +98,16 @@ def effect_of(policy: Policy, actor: Actor) -> Effect:
             effect.held += is_held and not was_held
             effect.released += was_held and not is_held
     return effect
+
+
+def _require_unstarted(distributor: Distributor, in_rehearsal: bool) -> None:
+    if not in_rehearsal:
+        raise Refusal("A rehearsal ends on the Go live page, or with `part4 go_live`.")
+    if (
+        distributor.batches.exists()
+        or Case.objects.filter(distributor=distributor, earlier_row="", notified_on__isnull=False).exists()
+    ):
+        raise Refusal(f"{distributor} has sent letters or batches, so it cannot go back to rehearsing.")
 
 
 def _changes(record: Distributor | Policy, values: Mapping[str, Any]) -> dict[str, Any]:

@@ -91,7 +91,7 @@ def join_site(site_cases: SiteCases) -> int:
     # A MIC that is waiting to take effect is newer than one that has.
     settled = site_cases.in_state(State.MIC_SETTLED) or _concluded(site_cases, with_mic=True)
     is_open = site_cases.in_state(State.ASSESSED, State.AWAITING_CUSTOMER, State.DISPUTED)
-    if damage.check(site_cases):
+    if damage.check(site_cases) or any(site_cases.has_flag(case, Flag.Kind.DECIDED_ELSEWHERE) for case in due):
         return 0
     if not (due and settled) or is_open or _undecided(site_cases, due) or any(case.on_hold for case in settled):
         return 0
@@ -156,6 +156,8 @@ def _require_site_ready(site_cases: SiteCases, case: Case, due: list[Case]) -> N
     require_not_held(site_cases)
     if undecided := _undecided(site_cases, due):
         raise Refusal(f"{undecided[0].mpan} was found in the feed. First decide whether Part 4 covers it, under Feeds.")
+    if doubted := [case for case in due if site_cases.has_flag(case, Flag.Kind.DECIDED_ELSEWHERE)]:
+        raise Refusal(f"{doubted[0].mpan} may have been decided before Part4. Deal with that flag first.")
     if ahead := site_cases.in_state(*SETTLING) or _concluded(site_cases, with_mic=True):
         raise Refusal(f"{case.mpan} shares a site with {ahead[0].mpan}, and joins its MIC once that is settled.")
     if protected := site_cases.in_state(State.PROTECTED):

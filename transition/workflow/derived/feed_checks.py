@@ -1,5 +1,7 @@
 """Setting what the industry's registration says of a point against its timeline and its readings."""
 
+from collections.abc import Callable
+from datetime import date
 from decimal import Decimal
 from functools import partial
 
@@ -8,13 +10,14 @@ from customers.readings.slots import day_of
 from transition.models import Case, Flag
 from transition.rules.de_energisation import actual_use, charged_from, de_energised, is_off
 from transition.rules.evidence import PointReadings
-from transition.rules.facts import Kind
+from transition.rules.facts import START, Kind
 from transition.rules.registered_ids import GRACE, mismatches
 from transition.rules.states import MIGRATED
 from transition.rules.tariff_names import is_site_specific
 from transition.workflow.site_cases import SiteCases
 
 _WRONG, _ENERGY = Flag.Kind.WRONG_TARIFF, Flag.Kind.ENERGY_WHILE_DE_ENERGISED
+_ELSEWHERE = Flag.Kind.DECIDED_ELSEWHERE
 
 
 def check_registration(site_cases: SiteCases, case: Case) -> None:
@@ -42,6 +45,23 @@ def check_registration(site_cases: SiteCases, case: Case) -> None:
             )
             flags[f"{each.first}:{each.registered_id}"] = _WRONG, text
     site_cases.keep_flags(case, _WRONG, flags)
+    site_cases.keep_flags(case, _ELSEWHERE, _decided_elsewhere(site_cases, case, names_of))
+
+
+def _decided_elsewhere(
+    site_cases: SiteCases, case: Case, names_of: Callable[[str, date], set[str] | None]
+) -> dict[str, tuple[Flag.Kind, str]]:
+    """An ID with no date may have begun on any day, so it counts once the twelve months have ended."""
+    record = site_cases.facts(case)
+    if case.migrated_on is None or case.first_assessed_on or record.of(Kind.MIC):
+        return {}
+    for fact in record.of(Kind.TARIFF_ID):
+        on = site_cases.today if fact.on == START and fact == record.on(Kind.TARIFF_ID, site_cases.today) else fact.on
+        is_after = on > case.migrated_on and not site_cases.rule_parameters.is_protected(case.migrated_on, on)
+        if is_after and any(map(is_site_specific, names_of(fact.value, on) or ())):
+            text = f"Its registered tariff ID on {day(on)} is {fact.value}, which is Site Specific."
+            return {fact.value: (_ELSEWHERE, f"{text} {Flag.ELSEWHERE_ADVICE}")}
+    return {}
 
 
 def check_energy(site_cases: SiteCases, case: Case, readings: PointReadings | None) -> None:

@@ -22,7 +22,7 @@ from transition.rules.de_energisation import de_energised
 from transition.rules.evidence import Evidence, PointReadings, gather
 from transition.rules.facts import FactRecord
 from transition.rules.headroom import band_top_within_headroom
-from transition.rules.outcome import Recommendation, Settings, kept_in_band, recommend
+from transition.rules.outcome import LIMIT_KVA, Recommendation, Settings, kept_in_band, recommend
 from transition.rules.review import DOUBTS, ReviewReason, SiteFacts, review_reasons
 from transition.rules.segment_evidence import gather_from_segments
 from transition.rules.states import DECIDED, MIGRATED, UNASSESSED, State
@@ -166,7 +166,7 @@ def advice_on_decisions(site_cases: SiteCases) -> dict[str, str]:
     """By MPAN, what would now be recommended for each decided case, where that is something else."""
     with suppress(DamagedReadings):
         decided = _as_decided(site_cases, site_cases.in_state(*DECIDED))
-        return {case.mpan: advice for case, found in decided if (advice := _other_advice(case, found.recommendation))}
+        return {case.mpan: advice for case, found in decided if (advice := _other_advice(case, found))}
     return {}
 
 
@@ -180,9 +180,12 @@ def _as_decided(site_cases: SiteCases, cases: Sequence[Case]) -> Iterator[tuple[
         yield case, found[settings]
 
 
-def _other_advice(case: Case, fresh: Recommendation) -> str:
-    decided = case.assessment
+def _other_advice(case: Case, found: Figures) -> str:
+    """An earlier decision had its own headroom, so it is questioned only if the site's peak is above what it allows."""
+    decided, fresh, peak = case.assessment, found.recommendation, found.evidence.peak
     assert decided is not None
+    if decided.is_earlier and not (peak and peak.kva.exceeds(case.mic_kva or LIMIT_KVA)):
+        return ""
     known = [(decided.recommended_outcome, decided.recommended_mic_kva), (case.outcome, case.mic_kva)]
     mic = f" with a MIC of {number(fresh.mic_kva)} kVA" if fresh.mic_kva else ""
     return "" if (fresh.outcome, fresh.mic_kva) in known else f"{fresh.outcome.replace('_', ' ')}{mic}. {fresh.why}"
@@ -220,7 +223,7 @@ def _compare(site_cases: SiteCases, case: Case, found: Figures) -> None:
     decided, fresh, flags = case.assessment, found.recommendation, dict[str, str]()
     assert decided is not None
     feed_checks.check_energy(site_cases, case, found.readings.get(case.mpan))
-    if advice := _other_advice(case, fresh):
+    if advice := _other_advice(case, found):
         cause, text = (
             f"{fresh.outcome}:{fresh.mic_kva}",
             f"On the readings now held the recommendation would be {advice}",
@@ -229,7 +232,7 @@ def _compare(site_cases: SiteCases, case: Case, found: Figures) -> None:
             cause += f":{Flag.PEAK_FELL}"
             text += " The peak that it rested on no longer stands, so no notice or reminder goes out meanwhile."
         flags[cause] = text
-    else:
+    elif not decided.is_earlier:
         doubts = (reason for reason in found.reasons if reason in DOUBTS and reason not in decided.review_reasons)
         flags = {reason: f"The readings behind the decision are now in doubt. {reason.meaning}" for reason in doubts}
     if site_cases.quotes_a_fallen_peak(case) and not any(cause.endswith(Flag.PEAK_FELL) for cause in flags):

@@ -139,7 +139,7 @@ def _redate(site_cases: SiteCases, case: Case, on: date) -> None:
     elif (dates.protected_until, dates.provisional) != (case.protected_until, case.provisional):
         until = f"{day(dates.protected_until)}{', provisionally' if dates.provisional else ''}"
         site_cases.record(case, "clock", f"The clock's settings changed. It is protected until {until}.")
-    else:
+    elif case.state == State.PROTECTED or not case.earlier_row or case.protection_has_ended(site_cases.today):
         return
     apply_clock(site_cases, case)
     site_cases.site_has_changed()

@@ -23,7 +23,9 @@ def store(site_cases: SiteCases, case: Case) -> None:
         site_cases.work.new_timelines[case.mpan] = steps
     if changed_from := first_difference(held, steps):
         case.unbilled = True
-        case.as_billed_before = case.as_billed_before and min(case.as_billed_before, changed_from)
+        # In a rehearsal, an earlier day changes because Part4 is learning what billing has had all along.
+        if case.as_billed_before and not case.distributor.in_rehearsal:
+            case.as_billed_before = min(case.as_billed_before, changed_from)
     if steps and not case.unbilled and _may_have_a_new_voltage(site_cases, case):
         case.unbilled = True
     _log(site_cases, case, _until(held, case.timeline_on or date.min), _until(steps, today))

@@ -8,7 +8,7 @@ from typing import Any
 from customers.common.words import day, number, series
 from notifications.models import Status
 from transition.letters.kinds import LetterKind
-from transition.models.charging import BatchRow
+from transition.models.charging import BatchRow, BillingPosition
 from transition.rules import exceptions, unlikely
 from transition.rules.exceptions import ExceptionKind
 from transition.rules.review import ReviewReason
@@ -52,7 +52,7 @@ def judge(effect: CaseEffect, before: Position, after: Position, today: date) ->
     if case.state == State.WITHDRAWN != before.case.state:
         effect.exceptions.append(ExceptionKind.WITHDRAWAL)
     first = first_difference(charged(before.steps), charged(after.steps)) if effect.timeline_after else None
-    if first and first < today and BatchRow.objects.filter(case=case.pk, effective_from__lt=today).exists():
+    if first and first < today and any(step.on < today for step in BillingPosition.steps_held([case.pk])[case.pk]):
         effect.exceptions.append(ExceptionKind.BILLED_DAYS)
 
 

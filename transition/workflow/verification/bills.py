@@ -6,16 +6,16 @@ from datetime import date
 from customers.common.words import day, number, series
 from transition.charges.pricing.history import with_ids
 from transition.models import Case
-from transition.models.charging import BatchRow
+from transition.models.charging import BillingPosition
 from transition.rules.periods import phases
-from transition.rules.steps import Step, applied, first_difference, step_on
+from transition.rules.steps import Step, applied, first_difference, step_on, with_missing_ids
 from transition.workflow.site_cases import SiteCases
 from transition.workflow.unit_of_work import UnitOfWork
 from transition.workflow.verification.failures import Failure
 
 
 def check(work: UnitOfWork) -> Iterator[Failure]:
-    told = BatchRow.steps_of([case.mpan for site_cases in work.sites for case in site_cases.cases])
+    told = BillingPosition.steps_held([case.mpan for site_cases in work.sites for case in site_cases.cases])
     for site_cases in work.sites:
         for case in site_cases.cases:
             steps = work.stored_steps[case.mpan]
@@ -23,7 +23,9 @@ def check(work: UnitOfWork) -> Iterator[Failure]:
             yield from _within_part_4(site_cases, case, steps)
             if not case.unbilled and case.as_billed_before != date.max:
                 wanted = with_ids(steps, case.point.gsp_group, work.book(site_cases.policy.pk), site_cases.facts(case))
-                if on := first_difference(applied(told[case.mpan]), wanted, case.as_billed_before or date.min):
+                if on := first_difference(
+                    with_missing_ids(applied(told[case.mpan]), wanted), wanted, case.as_billed_before or date.min
+                ):
                     yield Failure(case.mpan, 2, f"The rows that billing has had do not give its timeline on {day(on)}.")
         if len(site_cases.cases) > 1:
             yield from _one_mic(site_cases)

@@ -9,7 +9,7 @@ from notifications.models import Status
 from transition.letters import letter_queue
 from transition.letters.addressing import contact_of
 from transition.letters.notified_terms import OUTCOMES
-from transition.models import Case, Flag, Reply
+from transition.models import Assessment, Case, Flag, Reply
 from transition.rules.facts import Fact, FactSource, Kind
 from transition.rules.notice_period import first_chargeable
 from transition.rules.periods import occupied_from
@@ -48,6 +48,8 @@ def _told_first(site_cases: SiteCases, case: Case) -> Iterator[Failure]:
             and not _was_told(site_cases, fact)
         ):
             is_old = case.statements.filter(number=fact.number, origin=_UPGRADED).exists()
+            if Assessment.objects.filter(pk__in=[fact.assessment_id], rules__has_key="source").exists():
+                continue  # It is as earlier records have it.
             if not is_old or fact.on > site_cases.today:
                 what = f"A MIC of {fact.value} kVA starts on {day(fact.on)}, and its occupier had too little notice."
                 yield Failure(case.mpan, 6, what)

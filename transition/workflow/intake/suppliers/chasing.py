@@ -12,6 +12,8 @@ from transition.models import Case
 
 
 def why_not(supplier_id: str | None, distributor_id: str) -> str | None:
+    if Distributor.objects.filter(pk=distributor_id, in_rehearsal=True).exists():
+        return "Nothing is sent to suppliers in a rehearsal."
     if not outbox.has_mail_server():
         return "No mail server is set up."
     if not supplier_id:

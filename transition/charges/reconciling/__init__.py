@@ -1,0 +1,1 @@
+"""Setting what billing holds against the timelines."""
