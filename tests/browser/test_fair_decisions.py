@@ -38,7 +38,7 @@ def test_an_officer_ticks_cases_and_holds_one_at_its_bands_limit(world, visit):
     with_axe = visit("officer")
     with_axe.goto(page.url)
     assert faults(with_axe) == []
-    click(page, "Confirm clean cases")
+    click(page, "See the effect", "Save")
     expect(page.get_by_role("main")).to_contain_text("Done for 2 cases")
     decided = [(world.state(point), world.case(point).mic_kva) for point in (edge, plain, unticked)]
     assert decided == [("assessed", 90), ("assessed", 83), ("assessment_due", 94)]

@@ -48,7 +48,7 @@ def test_a_supplier_uploads_two_bad_rows_mends_them_and_records_a_notice(world, 
     expect(page.get_by_role("row", name="4 Planned migration date")).to_contain_text("is not a date that exists")
     assert {world.state(point) for point in points} == {"identified"}
 
-    bad = downloaded(page, page.get_by_role("link", name="As CSV"))
+    bad = downloaded(page, page.get_by_role("link", name="As CSV", exact=True))
     click(page, "Save the good rows only", "Back to submissions")
     bad[0]["Contact email"], bad[1]["Planned migration date"] = "b@example.com", "28/02/2027"
     upload(page, write_rows(tmp_path / "mended.csv", bad))
@@ -86,7 +86,7 @@ def test_an_officers_day(world, visit):
     world.readings(spiky, 120, peaks=1)
     world.sweep()
     page = visit("officer")
-    click(page, "clean and ready to confirm", "Confirm the clean ones", "Confirm clean cases")
+    click(page, "clean and ready to confirm", "Confirm the clean ones", "See the effect", "Save")
     expect(page.get_by_role("main")).to_contain_text("Done for 2 cases")
 
     click(page, "Cases", "Start the review queue")
@@ -141,8 +141,12 @@ def test_a_supervisor_sets_up_a_new_installation(transactional_db, live_server, 
     click(page, "Settings", "Details, clock, rules and wording")
     page.get_by_label("M15, or the migration date").check()
     click(page, "Save the settings")
-    expect(page.get_by_role("main")).to_contain_text("This would change the dates of 3 cases")
+    expect(page.get_by_role("main")).to_contain_text("This would change 3 cases")
     assert Policy.objects.get().clock == "migration"
-    click(page, "Save and move the dates", "Dashboard")
+    click(page, "Save", "Dashboard")
     expect(page.get_by_role("main")).not_to_contain_text("Get started")
     assert (Distributor.objects.get().policy.clock, Policy.objects.get().m15) == ("m15", date(2027, 5, 7))
+    click(page, "Go live")
+    expect(page.get_by_role("main")).to_contain_text("Going live sends 0 letters")
+    page.get_by_role("button", name="Go live").click()
+    expect(page.get_by_role("banner")).not_to_contain_text("Rehearsal")

@@ -57,7 +57,8 @@ def site_view(case: Case, today: date, since: date = date.min) -> SiteView:
 
 
 def finding(case: Case, figures: Figures | None) -> Finding | None:
-    if made := case.assessment:
+    """An earlier decision has no figures of its own, so it is shown beside those of the readings that are held."""
+    if (made := case.assessment) and not (made.is_earlier and figures):
         reasons = list(map(ReviewReason, made.review_reasons))
         advice = (made.recommended_outcome, made.recommended_mic_kva, made.why, reasons)
         return Finding(made.first_day, made.last_day, made.peak_kva, made.peak_at, made.coverage, *advice)
@@ -72,6 +73,6 @@ def finding(case: Case, figures: Figures | None) -> Finding | None:
         float(evidence.coverage),
         advised.outcome,
         advised.mic_kva,
-        advised.why,
+        f"It was decided before Part4. On the readings held: {advised.why}" if made else advised.why,
         figures.reasons,
     )

@@ -15,7 +15,7 @@ from tests.transition.security.test_every_route import routes
 from transition.models import Case
 from transition.staff.actions import open_to
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.once]
 #: Signing in is django-allauth's, and a job's page is the effect itself.
 NOT_WALKED = ("api:", "account_", "mfa_", "openid_", "socialaccount_", "job")
 

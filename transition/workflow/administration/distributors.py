@@ -134,7 +134,9 @@ def _save(record: Distributor | Policy, changes: Mapping[str, Any]) -> None:
 
 
 def _in_words(name: str, value: Any) -> str:
-    return "changed" if name == "logo" else str(value)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "changed" if name == "logo" else "none" if value is None else str(value)
 
 
 def _retarget_notices(policy: Policy) -> None:
