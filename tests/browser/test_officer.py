@@ -13,7 +13,9 @@ def act(page, title, fill=(), tick=()):
     page.get_by_role("button", name=title).click()
 
 
-@pytest.mark.parametrize(("kva", "end"), [(85, "site_specific"), (40, "aggregated")])
+@pytest.mark.parametrize(
+    ("kva", "end"), [(85, "site_specific"), pytest.param(40, "aggregated", marks=pytest.mark.slow)]
+)
 def test_an_officer_takes_a_case_from_identified_to_its_end(world, visit, kva, end):
     point = world.add(kva, migration_date="", contact_email="")
     page = visit("officer")
@@ -26,10 +28,13 @@ def test_an_officer_takes_a_case_from_identified_to_its_end(world, visit, kva, e
         "Record the customer's details",
         {"Contact email": "a@example.com", "Planned migration date": "2025-11-03"},
     )
+    expect(page.get_by_role("main")).to_contain_text("Is it planned for 3 November 2025? That is over a year ago.")
+    page.get_by_role("button", name="Save").click()
     expect(heading).to_contain_text("Initiated")
     act(page, "Record the supplier's notice", {"Date sent": "2025-10-01"}, [f"{item}: " for item in "ABCDE"])
     expect(heading).to_contain_text("Customer notified")
     act(page, "Record the migration", {"Migration date": "2025-11-03"})
+    page.get_by_role("button", name="Save").click()
     expect(heading).to_contain_text("Protected")
     world.sweep()
     page.reload()

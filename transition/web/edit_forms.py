@@ -40,10 +40,10 @@ class EditForm(forms.Form):
         data, held, clashes, edited = _copy(self.data), self._held(), {}, set()
         shown = held | _loaded(data.get(_SHOWN))
         for name, now in held.items():
-            sent = _as_sent(
-                self.fields[name].widget, self.fields[name].widget.value_from_datadict(data, self.files, name)
-            )
-            if sent == shown[name]:
+            field = self.fields[name]
+            sent = _as_sent(field.widget, field.widget.value_from_datadict(data, self.files, name))
+            is_left_out = not field.required and field.widget.value_omitted_from_data(data, self.files, name)
+            if sent == shown[name] or is_left_out:
                 data.setlist(name, now)
             elif sent != now:
                 edited.add(name)

@@ -172,7 +172,8 @@ def test_each_visitor_gets_in_only_where_they_should(world, who):
         client = world.client(getattr(world, who)) if who in PEOPLE else Client()
         response = client.get(address, headers=headers)
         if response.status_code == 405 or who not in ALLOWED[name]:
-            posted = client.post(address, furnished.post_data, headers=headers)
+            as_json = {"content_type": "application/json"} if name.startswith("api:") else {}
+            posted = client.post(address, furnished.post_data | {"reason": "A reason"}, headers=headers, **as_json)
             response = posted if response.status_code == 405 or got_in(name, posted) else response
         if got_in(name, response) != (who in ALLOWED[name]) or (response.status_code == 500):
             wrong.append((name, response.status_code))

@@ -344,3 +344,11 @@ def test_everyday_steps_gain_no_page(world):
 def test_only_one_function_can_claim_a_success():
     source = Path(saving.__file__).parents[1]
     assert [path.name for path in source.rglob("*.py") if "messages.success(" in path.read_text()] == ["saving.py"]
+
+
+def test_a_request_that_leaves_a_field_out_does_not_erase_it(world):
+    point = world.add()
+    typed = {"version": world.case(point).version, "contact_name": "Owner"}
+    world.client(world.officer).post(f"/cases/{point}/do/details/", typed)
+    held = world.case(point).point
+    assert (held.contact.name, held.contact.email, held.meter_serials) == ("Owner", "site1@example.com", "EX00001")

@@ -70,9 +70,7 @@ def checklist(distributor_id: str, actor: Actor) -> Iterator[Check]:
     points, taken_over = cases.count(), cases.exclude(earlier_row="").count()
     yield Check(bool(points), f"The register has {count(points, 'point')}.", "/uploads/new/register/")
     unread = cases.filter(state__in=UNASSESSED, last_reading_on=None).count()
-    yield Check(
-        not unread, f"Points still to assess that have no readings: {unread:,}.", "/uploads/new/readings/"
-    )
+    yield Check(not unread, f"Points still to assess that have no readings: {unread:,}.", "/uploads/new/readings/")
     schedules = Schedule.objects.filter(distributor=distributor_id).count()
     loaded = f"Schedules of charges loaded: {schedules}. Without one, no tariff ID can be given or recognised."
     yield Check(bool(schedules), loaded, "/uploads/new/tariffs/")
