@@ -8,6 +8,7 @@ from datetime import timedelta
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from urllib.error import HTTPError
 
 from benchmarks import import_files as files
 from benchmarks.caseload import TODAY, add_officer, fill, new_day
@@ -48,9 +49,7 @@ def _watch(what: str, part4: Installed, command: Sequence[object], officer: Visi
         while not work.done():
             pages.append(officer.seconds_for("/"))
             began = time.perf_counter()
-            page = officer.send(f"/cases/{files.mpan(0)}/do/details/", contact_name=next(_names))
-            if "notice success" not in page and "has changed since you opened" not in page:
-                raise RuntimeError("The officer's form was neither saved nor turned back.")
+            _save(officer)
             saves.append(time.perf_counter() - began)
             totals.append(_total(officer))
             time.sleep(0.5)
@@ -63,6 +62,18 @@ def _watch(what: str, part4: Installed, command: Sequence[object], officer: Visi
         "",
         0,
     )
+
+
+def _save(officer: Visitor) -> None:
+    """A save that has waited too long is turned back with a 503, and its wait still counts."""
+    try:
+        page = officer.send(f"/cases/{files.mpan(0)}/do/details/", contact_name=next(_names))
+    except HTTPError as error:
+        if error.code != 503:
+            raise
+    else:
+        if "notice success" not in page and "has changed since you opened" not in page:
+            raise RuntimeError("The officer's form was neither saved nor turned back.")
 
 
 def _total(officer: Visitor) -> str:

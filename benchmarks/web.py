@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from html import unescape
 from http.cookiejar import CookieJar
 from urllib.parse import urlencode
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
@@ -72,4 +73,4 @@ class Visitor:
     def send(self, path: str, **fields: str) -> str:
         """Opens a form, and sends it with its hidden fields."""
         hidden = dict(re.findall(r'type="hidden" name="(\w+)" value="([^"]*)"', self.get(path)))
-        return self.get(path, urlencode(hidden | fields).encode())
+        return self.get(path, urlencode({name: unescape(value) for name, value in hidden.items()} | fields).encode())
