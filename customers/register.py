@@ -88,6 +88,7 @@ COLUMNS = (
     Column("already_half_hourly", "Already half-hourly", parse_yes_no, ["Already HH"]),
     Column("related", "Related MPAN", parse_yes_no, ["Related"]),
     Column("final_demand", "Final demand", parse_yes_no, ["Final demand site"]),
+    DateColumn("certified_on", "Certificate date", other_names=["Non-final demand certificate date"]),
     PLANNED,
     DateColumn(
         "migrated_on", "Migration date", other_names=["Migrated", "Migrated on", "Date of migration", "Date migrated"]
@@ -110,6 +111,8 @@ COLUMNS = (
     NumberColumn(
         "annual_kwh", "Annual consumption kWh", other_names=["Annual consumption", "Annual kWh", "EAC", "EAC kWh"]
     ),
+    NumberColumn("supply_rating_kva", "Supply rating kVA", other_names=["Supply rating"], most=1_000_000, places=2),
+    NumberColumn("cut_out_amps", "Cut-out amps", other_names=["Cut-out", "Cut-out rating"], most=5000),
     Column("band", "Band", _digit(1, 4, "Band"), ["Residual band", "Charging band"]),
     Column("profile_class", "Profile class", _digit(0, 8, "PC"), ["PC"]),
     Column("gsp_group", "GSP group", one_of({group: [group] for group in GSP_GROUPS}), ["GSP", "GSP group ID"]),

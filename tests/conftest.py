@@ -1,5 +1,6 @@
 import os
 from datetime import datetime
+from decimal import Decimal
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -16,6 +17,7 @@ from tests.support.install import Install, empty_database
 from tests.support.mail import MailServer
 from tests.support.packaging import from_wheel
 from tests.support.world import World
+from transition.rules import unusual_demand
 
 hypothesis_settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=40, suppress_health_check=list(HealthCheck)
@@ -72,11 +74,22 @@ def _empty_guarded_tables_between_tests():
 
 
 @pytest.fixture
-def world(db, tmp_path):
-    """Two distributors and their staff, on Monday 21 December 2026."""
+def world(db, tmp_path, request, monkeypatch):
+    """Two distributors and their staff, on Monday 21 December 2026.
+
+    Its readings are flat but for two half hours, which stand for an ordinary site's peak. So no peak counts as rare,
+    unless the test also asks for `rare_peaks`.
+    """
+    if "rare_peaks" not in request.fixturenames:
+        monkeypatch.setattr(unusual_demand, "RARE", Decimal(10**6))
     cache.clear()
     with time_machine.travel(datetime(2026, 12, 21, 10, tzinfo=UK).timestamp()) as traveller:
         yield World(tmp_path, traveller)
+
+
+@pytest.fixture
+def rare_peaks():
+    """See `world`."""
 
 
 @pytest.fixture

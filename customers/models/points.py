@@ -52,6 +52,8 @@ class MeteringPoint(models.Model):
     band = models.PositiveSmallIntegerField(null=True, blank=True)
     profile_class = models.PositiveSmallIntegerField(null=True, blank=True)
     gsp_group = models.CharField("GSP group", max_length=2, blank=True)
+    supply_rating_kva = models.DecimalField("supply rating", max_digits=9, decimal_places=2, null=True, blank=True)
+    cut_out_amps = models.PositiveSmallIntegerField("cut-out", null=True, blank=True)
     #: The fields that no register has given yet. They follow the columns that they default from.
     assumed = WordsField()
     #: From release 0.1.0, and read only by its upgrade: what the register held before an officer changed it.

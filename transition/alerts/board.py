@@ -12,7 +12,7 @@ from customers.models import Role, User
 from transition.alerts.counting import Group, count_cases, count_flags, names_states
 from transition.alerts.housekeeping import Alert, housekeeping
 from transition.alerts.watches import Watch, Who, watches
-from transition.models import Case, Flag, Policy
+from transition.models import Case, Flag, FollowUp, Policy
 from transition.models.charging import Batch, BatchRow
 from transition.rules.working_days import add_working_days
 
@@ -37,6 +37,9 @@ class Board:
                 alerts.append(self._alert(watch, owners.total()))
             elif role >= Role.OFFICER and Who.OFFICER in watch.who:
                 alerts.append(self._alert(watch, owners[None] + owners[user.pk], "&owner=queue"))
+        if role >= Role.OFFICER and self._by_owner["follow_up_late"].total():
+            late = FollowUp.still_open().filter(case__distributor=self.policy.pk, owner=user, due_on__lt=self.today)
+            alerts.append(Alert("Your own follow-ups are late", late.count(), "/follow-ups/?whose=mine", True))
         return _in_order(alerts)
 
     def for_everyone(self) -> list[Alert]:

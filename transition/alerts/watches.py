@@ -10,7 +10,7 @@ from functools import cache
 from django.db.models import Q
 
 from customers.common.words import count
-from transition.models import Flag, Policy
+from transition.models import Flag, FollowUp, Policy
 from transition.rules.bands import Basis
 from transition.rules.states import UNASSESSED, UNMIGRATED, State
 from transition.rules.working_days import add_working_days
@@ -71,6 +71,8 @@ def _settlement(policy: Policy, today: date) -> Iterator[Watch]:
     yield Watch("dispute", "Dispute is open", disputed & ~long)
     replying = Q(state=State.AWAITING_CUSTOMER, on_hold=False, reply_by__lte=working_days(5))
     yield Watch("reply_near", "Customer's reply date is within 5 working days", replying)
+    late_follow_ups = FollowUp.still_open().filter(due_on__lt=today).values("case")
+    yield Watch("follow_up_late", "A follow-up is late", Q(pk__in=late_follow_ups), overdue=True)
     untold = Q(state=State.MIC_SETTLED, on_hold=False, effective_from=None)
     yield Watch("change_untold", "A determined MIC waits for its letter to leave", untold)
     yield Watch(

@@ -20,7 +20,7 @@ from customers.models import Distributor, Membership, Role, Supplier, User
 from customers.mpan import with_check_digit
 from customers.readings.options import Options
 from transition.charges.pricing.kept_inputs import keep_inputs
-from transition.demo import feed, files
+from transition.demo import capacities, feed, files
 from transition.demo.copies import add_copies
 from transition.demo.model_inputs import invented_inputs
 from transition.demo.portfolio import DISTRIBUTOR, SUPPLIERS, WITH_READINGS, Point, Story, invent
@@ -88,8 +88,10 @@ def build(count: int, report: Callable[[str], None]) -> list[str]:
         refresh_figures(Case.objects.all())
         add_copies(points[_FIRST_COPIED:], range(len(points), count))
     sweep()
+    needing_care = capacities.play(points, Actor.person(User.objects.get(username="officer")))
+    refresh_figures(Case.objects.all())
     _share_out_work(points)
-    return sign_ins + _a_customer() + _worth_a_look(points)
+    return sign_ins + _a_customer() + needing_care + _worth_a_look(points)
 
 
 def _add_people() -> list[str]:

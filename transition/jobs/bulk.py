@@ -15,7 +15,10 @@ from customers.models import User
 from transition.alerts.debts import ANY_DEBT
 from transition.jobs import shown
 from transition.jobs.progress import Keep, Report
+from transition.letters.kinds import OF_THE_FIRST_YEAR, LetterKind
+from transition.letters.sending import first_year_letters
 from transition.models import Case, ExceptionRecord, Job
+from transition.rules.mic_changes import FirstYearUse
 from transition.rules.states import State
 from transition.workflow.administration import casework
 from transition.workflow.assessments.in_bulk import Tally, confirm_if_clean
@@ -35,6 +38,8 @@ _LEFT_OUT: dict[str, dict[str, Q]] = {
         "Has review reasons, so needs a person": ~Q(review_reasons=""),
     },
     Job.Kind.CHASE: {"Its supplier owes nothing on it": ~ANY_DEBT},
+    Job.Kind.OVER_MIC: {"Not over its MIC in its first year": ~Q(first_year_use=FirstYearUse.OVER)},
+    Job.Kind.UNDER_MIC: {"Not under 70% of its MIC in its first year": ~Q(first_year_use=FirstYearUse.UNDER)},
 }
 
 
@@ -149,6 +154,8 @@ def _step(job: Job, mpans: set[str]) -> Callable[[SiteCases], Tally]:
             try:
                 if job.kind == Job.Kind.ASSIGN:
                     casework.assign(site_cases, case, owner)
+                elif job.kind in OF_THE_FIRST_YEAR:
+                    first_year_letters.write(site_cases, case, LetterKind(job.kind))
                 else:
                     site_cases.record(case, "chase", f"{case.point.supplier_id} was chased for what it owes.")
                 tally.done.append(case.mpan)

@@ -10,11 +10,12 @@ from customers.models import MeteringPoint
 from customers.readings.store import require_sound
 from notifications.documents import Block, Document
 from notifications.models import Message
+from transition.charges.pricing.first_year_costs import first_year_of
 from transition.charges.pricing.quotes import Quoter
 from transition.charges.pricing.wording import in_plain_words
-from transition.letters import costs, reply_links, wording
+from transition.letters import costs, first_year_words, reply_links, wording
 from transition.letters.addressing import OCCUPIER, Addressee
-from transition.letters.kinds import LetterKind
+from transition.letters.kinds import OF_THE_FIRST_YEAR, LetterKind
 from transition.letters.wording import RIGHTS, Text, current_text
 from transition.models import Case, Policy, ReplyLink
 from transition.rules.clock import effective_date
@@ -23,7 +24,7 @@ from transition.rules.states import State
 _POSTCODE = re.compile(r"\s+(?=[A-Z]{1,2}[0-9][A-Z0-9]? ?[0-9][A-Z]{2}$)")
 #: What fits the window of an envelope, under the name.
 _ADDRESS_LINES = 5
-_COSTED = {"basis", "band_edge", "cost", "estimate", "charges_table", "peaks_chart"}
+_COSTED = {"basis", "band_edge", "cost", "going_over", "estimate", "charges_table", "peaks_chart"}
 
 
 def compose(message: Message, policy: Policy, today: date) -> tuple[Document, dict[str, Any]]:
@@ -60,18 +61,22 @@ def _gsp_group(message: Message) -> str:
 def _add_costs(facts: dict[str, Any], kind: str, text: Text, today: date) -> dict[str, list[Block]]:
     """Adds the sentences that rest on rates and readings, and returns the chart and the table."""
     used = set(wording.PLACEHOLDER.findall(f"{text.subject} {text.body}"))
-    if not used & _COSTED:
+    if not (used & _COSTED or kind in OF_THE_FIRST_YEAR):
         return {}
     case = Case.objects.select_related("point__site", "assessment", "distributor__policy").get(pk=facts["mpan"][:13])
     # The letter waits for damaged readings to be mended, as it would otherwise leave without its costs.
     require_sound(list(case.point.site.points.values_list("pk", flat=True)))
+    if kind in OF_THE_FIRST_YEAR:
+        year = first_year_of(case, today)
+        facts.update(first_year_words.words(year) if year else {})
+        return {}
     quoter, pictures = Quoter(case, today), {}
     facts["band_edge"] = costs.band_edge(quoter.own, quoter.lower)
     if kind == LetterKind.PROPOSAL and facts["band_edge"] and "band_edge" not in used:
         # Wording that gives it no place of its own still tells the customer.
         facts["basis"] = f"{facts.get('basis', '')} {facts['band_edge']}"
     estimate = quoter.estimate
-    facts["estimate"] = in_plain_words(estimate)
+    facts["estimate"], facts["going_over"] = in_plain_words(estimate), costs.month_over(estimate)
     # Once the change has been made there is no "now" to set it against.
     facts["cost"] = "" if case.state == State.SITE_SPECIFIC else costs.headline(estimate)
     if estimate:

@@ -5,19 +5,46 @@ from decimal import Decimal
 
 from customers.common.words import number
 from notifications.documents import Block
-from transition.charges.pricing.figures import Estimate
+from transition.charges.pricing.figures import Cost, Estimate
 from transition.charges.pricing.quotes import MonthPeak, Quote
-from transition.charges.pricing.wording import pounds, whole
+from transition.charges.pricing.wording import going_over, pounds, whole
 from transition.rules.charges import Components
 
 
 def headline(estimate: Estimate | None) -> str:
     if estimate is None:
         return "We cannot estimate the cost from what we hold. Your supplier can tell you more."
-    gap = whole(estimate.after.distribution.total) - whole(estimate.now.distribution.total)
-    change = f"about {pounds(abs(gap))} a year {'more' if gap > 0 else 'less'} than" if gap else "about the same as"
+    now, after = estimate.now, estimate.after
+    ours, transmission = whole(after.distribution.total) - whole(now.distribution.total), _transmission_gap(now, after)
     invented = ", at rates invented for a demonstration" if estimate.schedule.invented else ""
-    return f"We estimate that our charges for your site would be {change} now, before VAT{invented}."
+    whose, gap = ("the network charges", ours + transmission) if transmission else ("our charges", ours)
+    change = f"about {pounds(abs(gap))} a year {'more' if gap > 0 else 'less'} than" if gap else "about the same as"
+    opening = f"We estimate that {whose} for your site would be {change} now, before VAT{invented}."
+    if transmission:
+        return f"{opening} That is {_more(ours)} in our charges, and {_more(transmission)} in a transmission charge."
+    if transmission is not None or now.rates.keys() == after.rates.keys():
+        return opening
+    way = "may change"
+    if now.residual is not None and after.residual is not None:
+        if after.residual == now.residual:
+            return opening
+        way = f"is likely to {'rise' if after.residual > now.residual else 'fall'}"
+    return f"{opening} A separate transmission charge also depends on your band, and {way}."
+
+
+def _transmission_gap(now: Cost, after: Cost) -> Decimal | None:
+    """None unless both rates are final, as a forecast is never quoted."""
+    if now.residual is None or after.residual is None or now.residual_is_forecast or after.residual_is_forecast:
+        return None
+    return whole(after.residual) - whole(now.residual)
+
+
+def _more(gap: Decimal) -> str:
+    return f"{pounds(abs(gap))} {'more' if gap > 0 else 'less'}" if gap else "no change"
+
+
+def month_over(estimate: Estimate | None) -> str:
+    return going_over(next(iter(estimate.after.rates.values()))) if estimate and estimate.after.mic_kva else ""
 
 
 def band_edge(own: Quote | None, lower: Quote | None) -> str:
@@ -37,7 +64,9 @@ def band_edge(own: Quote | None, lower: Quote | None) -> str:
             is_forecast = higher.residual_is_forecast or less.residual_is_forecast
             gap = f"would be about {pounds(higher.residual - less.residual)} a year lower"
             sentences.append(f"A separate transmission charge {'is likely to be lower too' if is_forecast else gap}.")
-    return " ".join([*sentences, f"You would pay extra in any month when you went over {top} kVA."])
+            if saving > 0 and not is_forecast:
+                sentences.append(f"That is about {pounds(saving + whole(higher.residual - less.residual))} in all.")
+    return " ".join([*sentences, f"In any month when you went over {top} kVA, you would pay for the extra kVA."])
 
 
 def peaks_chart(peaks: Sequence[MonthPeak], mic_kva: Decimal | None) -> list[Block]:

@@ -53,8 +53,23 @@ def _basis(case: Case) -> str:
     as_recommended = case.mic_kva == assessment.recommended_mic_kva and not assessment.existing_stands
     if as_recommended and case.mic_kva != assessment.band_top_kva:
         headroom = number(assessment.settings.headroom)
+        if assessment.later_peak_kva:
+            return (
+                f"This is that demand plus {headroom}% of headroom (spare room), rounded up. "
+                f"Your demand has since risen to {assessment.later_peak_kva} kVA, so you may go over it."
+            )
         return f"This is your highest demand plus {headroom}% of headroom (spare room), rounded up."
-    if assessment.peak_kva and case.mic_kva > assessment.peak_kva:
-        spare = number(case.mic_kva - assessment.peak_kva)
-        return f"This leaves {spare} kVA of headroom (spare room) above your highest demand."
-    return "We chose this figure after looking at your site's records."
+    peak = assessment.later_peak_kva or assessment.peak_kva
+    chosen = "We chose this figure after looking at your site's records."
+    if assessment.existing_stands:
+        chosen = "This is the capacity that your site has already."
+    elif case.mic_kva == assessment.band_top_kva:
+        chosen = "This is the top of the charging band that your highest demand is in."
+    if not peak:
+        return chosen
+    if assessment.later_peak_kva:
+        chosen = f"Your demand has since risen to {peak} kVA. {chosen}"
+    if case.mic_kva >= peak:
+        spare = number(case.mic_kva - peak)
+        return f"{chosen} This leaves {spare} kVA of headroom (spare room) above your highest demand."
+    return f"{chosen} It is {number(peak - case.mic_kva)} kVA below your highest demand, so you may go over it."

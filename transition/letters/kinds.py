@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Self
 
 from django.db import models
 
-from transition.rules.states import State
+from transition.rules.states import CONCLUDED, State
 
 
 class Purpose(Enum):
@@ -36,9 +36,10 @@ def _notice(may_use: str, must_use: str, leads_to: State) -> About:
 
 
 _DECISION = "peak peak_date finding new_tariff site_details reply_link rights"
-_MIC = f"{_DECISION} mic basis estimate cost band_edge peaks_chart charges_table"
+_MIC = f"{_DECISION} mic basis estimate cost going_over band_edge peaks_chart charges_table"
 _OPEN_MIC, _DATED_MIC = f"{_MIC} reply_by earliest_change", f"{_MIC} effective_from"
 _CHANGE = "cause terms site_details rights"
+_USAGE = "mic usage usage_cost going_over reduce_from site_details rights"
 _SETTLED = About(Purpose.SETTLEMENT, _DATED_MIC, "mic effective_from", (State.MIC_SETTLED, State.SITE_SPECIFIC))
 
 
@@ -76,6 +77,16 @@ class LetterKind(models.TextChoices):
     DROPPED = "dropped", About(Purpose.UPDATE, _CHANGE, "cause"), "Notice that a MIC no longer applies"
     ALTERED = "altered", About(Purpose.UPDATE, _CHANGE, "cause terms"), "Notice of the MIC and tariff that now apply"
     REALLOCATED = "reallocated", About(Purpose.UPDATE, _CHANGE, "cause terms"), "Notice of a reallocation"
+    OVER_MIC = "over_mic", About(Purpose.PROMPT, _USAGE, "mic usage", CONCLUDED), "Letter about exceeding the MIC"
+    UNDER_MIC = (
+        "under_mic",
+        About(Purpose.PROMPT, _USAGE, "mic usage reduce_from", CONCLUDED),
+        "Letter about an underused MIC",
+    )
+
+
+#: Each has the name of the `FirstYearUse` that it is about.
+OF_THE_FIRST_YEAR = (LetterKind.OVER_MIC, LetterKind.UNDER_MIC)
 
 
 def kinds_for(*purposes: Purpose) -> tuple[LetterKind, ...]:

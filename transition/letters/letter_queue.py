@@ -11,7 +11,7 @@ from notifications.models import UNSENT, Message, Rendition, Status
 from transition.letters import notified_terms, update_words
 from transition.letters.addressing import Addressee, ways_to_reach
 from transition.letters.facts import facts_of
-from transition.letters.kinds import LetterKind, about
+from transition.letters.kinds import OF_THE_FIRST_YEAR, LetterKind, about
 from transition.letters.notified_terms import OUTCOMES, REPLACES, TELLS
 from transition.models import Case, Letter
 from transition.rules.facts import Kind
@@ -53,6 +53,8 @@ def cases_for(site_cases: SiteCases, letter: Letter) -> list[Case]:
             case: update_words.words(site_cases, letter.kind, case) for case in true if update_owed(site_cases, case)
         }
         return [case for case, words in owed.items() if words == next(iter(owed.values()))]
+    if letter.kind in OF_THE_FIRST_YEAR:
+        return [case for case in named if case.first_year_use == letter.kind]
     notice_id, states = letter.pk if letter.is_notice else letter.follows_id, about(letter.kind).applies_in
     return [
         case

@@ -8,8 +8,10 @@ from transition.letters.kinds import LetterKind
 from transition.models import Case
 from transition.rules import periods
 from transition.rules.expectations import last_reallocation
+from transition.rules.facts import Kind
 from transition.rules.states import SETTLING, State
 from transition.rules.steps import Step, charged, step_on
+from transition.rules.tariff_timeline import keeps_band
 from transition.rules.tariffs import Ground
 from transition.workflow.site_cases import SiteCases
 
@@ -55,6 +57,9 @@ def _cause(site_cases: SiteCases, case: Case) -> str:
         return "A change that we wrote to you about has been taken back."
     if expected_terms.mic and not any(notified.mic for notified in held):
         return f"{_NOW} your site has a Maximum Import Capacity, which stays with it when its occupier changes."
+    record = site_cases.facts(case)
+    if expected_terms.mic and (last := record.on(Kind.MIC, date.max)) and keeps_band(record, last):
+        return "We have changed your site's capacity, as you asked. That alone does not change its charging band."
     if expected_terms.mic and (case.state in SETTLING or case.state == State.SITE_SPECIFIC):
         return "The capacity that we wrote to you about, or the day on which it starts, has changed."
     if now.disconnected_on:

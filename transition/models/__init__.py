@@ -4,6 +4,7 @@ from transition.models.events import Event
 from transition.models.exceptions import ExceptionRecord
 from transition.models.feeds import Delivery, HeldMessage, TakenMessage
 from transition.models.flags import Flag
+from transition.models.follow_ups import FollowUp
 from transition.models.heartbeat import Heartbeat
 from transition.models.jobs import EffectLine, Job
 from transition.models.letters import Letter, Reply
@@ -25,6 +26,7 @@ __all__ = [
     "Event",
     "ExceptionRecord",
     "Flag",
+    "FollowUp",
     "Heartbeat",
     "HeldMessage",
     "Job",

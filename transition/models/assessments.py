@@ -23,6 +23,8 @@ class Assessment(models.Model):
     last_day = models.DateField()
     peak_kva = models.DecimalField(max_digits=12, decimal_places=2, null=True, blank=True)
     peak_at = models.DateTimeField(null=True, blank=True)
+    #: The highest demand since the evidence period, where that was above the recommended MIC.
+    later_peak_kva = models.DecimalField(max_digits=12, decimal_places=2, null=True, blank=True)
     coverage = models.FloatField()
     existing_mic_kva = models.DecimalField(max_digits=9, decimal_places=2, null=True, blank=True)
     rules = models.JSONField(help_text="The settings in force.")

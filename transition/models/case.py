@@ -12,6 +12,7 @@ from transition.models.assessments import Assessment
 from transition.models.letters import Letter
 from transition.rules import version as rules
 from transition.rules.bands import Basis
+from transition.rules.mic_changes import FirstYearUse
 from transition.rules.outcome import Outcome
 from transition.rules.states import Settlement
 
@@ -113,6 +114,12 @@ class CaseFacts(models.Model):
     mic_in_effect = models.DecimalField(max_digits=9, decimal_places=2, null=True, blank=True)
     annual_kwh = models.BigIntegerField(null=True, blank=True)
     band_basis = models.CharField(max_length=15, choices=choices(Basis), blank=True)
+
+    # The first year of its present MIC. These are empty outside it.
+    first_year_ends = models.DateField(null=True, blank=True)
+    #: The MIC's first day, or the present occupier's if that is later.
+    watched_from = models.DateField(null=True, blank=True)
+    first_year_use = models.CharField(max_length=10, choices=choices(FirstYearUse), blank=True)
 
     # What the industry's registration says.
     registered_id = models.CharField(max_length=3, blank=True)

@@ -20,6 +20,7 @@ class Flag(models.Model):
         COVER_UNDECIDED = "cover_undecided", "A found point may or may not be covered"
         WRONG_TARIFF = "wrong_tariff", "The registered tariff ID is another tariff's"
         ENERGY_WHILE_DE_ENERGISED = "energy_while_de_energised", "A de-energised point is using energy"
+        OVER_MIC = "over_mic", "Demand is above the MIC in its first year"
         UNSOUND = "unsound", "Part4's own check of the case has failed"
         MISBILLED = "misbilled", "Billing holds something that needs correcting"
         DAMAGED_READINGS = "damaged_readings", "Stored readings are damaged"

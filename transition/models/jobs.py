@@ -19,6 +19,8 @@ class Job(models.Model):
         ASSIGN = "assign", "Assign cases"
         CONFIRM = "confirm", "Confirm clean cases"
         CHASE = "chase", "Chase suppliers"
+        OVER_MIC = "over_mic", "Write to sites that exceed their MIC"
+        UNDER_MIC = "under_mic", "Write to sites that use little of their MIC"
         CHANGE = "change"
 
     class Status(models.TextChoices):

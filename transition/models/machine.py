@@ -53,6 +53,9 @@ class Case(ConcurrentTransitionMixin, CaseFacts):
             models.Index(
                 fields=["distributor", "register_on"], condition=Q(register_on__isnull=False), name="cases_to_register"
             ),
+            models.Index(
+                fields=["first_year_ends"], condition=Q(first_year_ends__isnull=False), name="cases_in_first_year"
+            ),
             models.Index(fields=["point"], condition=Q(timeline_on=None), name="cases_to_backfill"),
             models.Index(fields=["next_on", "point"], name="cases_in_list_order"),
             models.Index(fields=["state", "next_on", "point"], name="cases_by_state_in_list_order"),

@@ -55,6 +55,10 @@ class Policy(models.Model):
     retention_months = models.PositiveSmallIntegerField(
         "months to keep contact details", null=True, blank=True, validators=_between(3, 600)
     )
+    significant_change = models.DecimalField(
+        "significant change of MIC", max_digits=5, decimal_places=2, default=Decimal(50), validators=_between(0, 500)
+    )
+    tracks_agreements = models.BooleanField("follow each agreed MIC with a connection agreement", default=False)
     second_approval = models.BooleanField("a second person approves exceptions", default=False)
     require_totp = models.BooleanField(default=False, editable=False)
     logo = models.TextField(blank=True, editable=False, help_text="A picture wrapped in SVG.")

@@ -16,6 +16,7 @@ class Note(models.Model):
     """Kept apart from the history, as it may have to be erased."""
 
     case = models.ForeignKey("Case", models.PROTECT, related_name="notes")
+    follow_up = models.ForeignKey("FollowUp", models.PROTECT, null=True, blank=True, related_name="notes")
     at = models.DateTimeField()
     by = models.CharField(max_length=200)
     text = models.TextField(blank=True)

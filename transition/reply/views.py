@@ -97,7 +97,7 @@ def _costs(request: HttpRequest, case: Case, state: str, form: AnswerForm) -> di
     """A figure that they have tried, and chosen to use, is put in their reply. They still have to send it."""
     quoter = Quoter(case, timezone.localdate())
     estimate = quoter.estimate
-    found: dict[str, Any] = {"estimate": in_plain_words(estimate)}
+    found: dict[str, Any] = {"estimate": in_plain_words(estimate), "going_over": costs.month_over(estimate)}
     if estimate and estimate.changes:
         found["cost"] = costs.headline(estimate)
         found["charges"] = costs.charges_table(estimate.now.distribution, estimate.after.distribution)[0]["cells"]

@@ -49,6 +49,11 @@ def day_chart(half_hours: Sequence[HalfHour], mic_kva: Decimal | None) -> Chart:
     return _chart(f"Demand in kVA through the peak day, {day(times[0])}", half_hours, mic_kva, ticks)
 
 
+def duration_chart(ranked: Sequence[HalfHour], mic_kva: Decimal | None) -> Chart:
+    ticks = {len(ranked) * share // 100: f"{share}%" for share in range(0, 100, 20)}
+    return _chart("Load duration curve: demand in kVA, by the share of half hours above it", ranked, mic_kva, ticks)
+
+
 def _chart(title: str, values: Sequence[HalfHour], mic_kva: Decimal | None, ticks: dict[int, str]) -> Chart:
     highest = float(max(Decimal(LIMIT_KVA), mic_kva or 0, *(value.kva or 0 for value in values))) * 1.05
     magnitude = 10 ** floor(log10(highest / 5))

@@ -1,6 +1,6 @@
 """A site's demand day by day and half hour by half hour, for charts and tables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
@@ -41,11 +41,15 @@ class HalfHour:
 
 
 class Profile:
-    """The evidence period, as far as yesterday. It holds nothing from before `since`."""
+    """The evidence period, as far as yesterday, and past its end with `to_today`. It has nothing before `since`."""
 
-    def __init__(self, figures: Figures, power_factor: Decimal, today: date, since: date = date.min) -> None:
+    def __init__(
+        self, figures: Figures, power_factor: Decimal, today: date, since: date = date.min, to_today: bool = False
+    ) -> None:
         self.first_day = max(figures.evidence.first_day, since)
-        self.last_day = max(self.first_day, min(figures.evidence.last_day, today - timedelta(1)))
+        self.last_day = max(
+            self.first_day, min(date.max if to_today else figures.evidence.last_day, today - timedelta(1))
+        )
         self._start, stop = first_slot(self.first_day), slot_after(self.last_day)
         self._series = {mpan: point.series.between(self._start, stop) for mpan, point in figures.readings.items()}
         self._demand = demand = Demand(list(self._series.values()), power_factor)
@@ -65,6 +69,14 @@ class Profile:
         least = max(np.partition(self._size, -min(count, len(self._size)))[-min(count, len(self._size))], 0)
         among = np.flatnonzero(self._size >= least)
         return self._half_hours(among[np.argsort(-self._size[among], kind="stable")[:count]])
+
+    def by_duration(self, count: int = 200) -> list[HalfHour]:
+        """The highest half hour in each of so many equal shares of those read, highest first."""
+        ranked = np.argsort(-self._size, kind="stable")[: np.count_nonzero(self._size >= 0)]
+        return self._half_hours(ranked[np.arange(count) * len(ranked) // count])
+
+    def at(self, slots: Iterable[int]) -> list[HalfHour]:
+        return self._half_hours([slot - self._start for slot in slots if slot - self._start < len(self._size)])
 
     def peak_day(self) -> list[HalfHour]:
         day = day_of(self._start + int(self._size.argmax()))

@@ -23,6 +23,7 @@ from transition.models.listing import searchable
 from transition.reports.outlook import migrations_due_in
 from transition.rules.breaches import Breach
 from transition.rules.clock import Clock
+from transition.rules.mic_changes import FirstYearUse
 from transition.rules.outcome import LIMIT_KVA, Outcome
 from transition.rules.review import ReviewReason
 from transition.rules.states import CONCLUDED, OPEN, UNASSESSED, State
@@ -39,6 +40,8 @@ SORTS = {
 MARKS = {
     "over": ("Heading over 69 kVA", Q(state=State.PROTECTED, peak_kva__gt=LIMIT_KVA)),
     "lifted": ("Headroom lifts the band", Q(mic_kva__gt=F("band_top_kva"))),
+    "over_mic": ("Over its MIC in its first year", Q(first_year_use=FirstYearUse.OVER)),
+    "under_mic": ("Under 70% of its MIC in its first year", Q(first_year_use=FirstYearUse.UNDER)),
     "breach": ("Supplier in breach", ~Q(breaches="")),
     **{breach.value: (f"Breach: {breach.replace('_', ' ')}", Q(breaches__contains=breach.value)) for breach in Breach},
 }

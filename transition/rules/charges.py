@@ -95,12 +95,14 @@ def measure(points: Sequence[Series], first: date, last: date, week: str, power_
     return Use(first, last, int(demand.has_reading.sum()), kwh, kvarh, peak.kva if peak else None)
 
 
-def quantities(use: Use, mic_kva: Decimal | None, mpans: int = 1) -> Components:
-    """With no MIC the tariff is aggregated. With one, a shared site pays one fixed charge (para 137)."""
+def quantities(use: Use, mic_kva: Decimal | None, mpans: int = 1, fixed_charges: int = 1) -> Components:
+    """With no MIC the tariff is aggregated. With one, points may share a fixed charge (para 137)."""
     (red, amber, green), days = use.kwh, Decimal(use.days - use.days_off)
     if mic_kva is None:
         return Components(red, amber, green, Decimal(use.days * mpans - use.mpan_days_off))
-    return Components(red, amber, green, days, days * mic_kva, days * use.excess_kva(mic_kva), use.chargeable_kvarh)
+    return Components(
+        red, amber, green, days * fixed_charges, days * mic_kva, days * use.excess_kva(mic_kva), use.chargeable_kvarh
+    )
 
 
 def added(parts: Iterable[Components]) -> Components:

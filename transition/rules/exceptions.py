@@ -14,6 +14,7 @@ class ExceptionKind(StrEnum):
     OVER_RECOMMENDATION = "over_recommendation"
     WITHDRAWAL = "withdrawal"
     BILLED_DAYS = "billed_days"
+    EARLY_REDUCTION = "early_reduction"
 
     @property
     def label(self) -> str:
@@ -26,6 +27,7 @@ _LABELS = {
     ExceptionKind.OVER_RECOMMENDATION: "A MIC over a quarter above the recommendation",
     ExceptionKind.WITHDRAWAL: "A withdrawal by hand",
     ExceptionKind.BILLED_DAYS: "A change to days already billed",
+    ExceptionKind.EARLY_REDUCTION: "A reduction without the twelve months' wait",
 }
 
 

@@ -45,6 +45,7 @@ class Kind(StrEnum):
     OCCUPIER = "occupier_changed_on", "Occupier changed", _EVENT | _UNCHARGED
     VACATED = "vacated_on", "The customer said that they had moved out", _EVENT | _UNCHARGED
 
+    CERTIFICATE = "certified_on", "Certified as not a Final Demand Site", _EVENT | _COLUMN | _UNCHARGED
     # The supplier's part. Its notice has the items that it held, and a contact only whether one is held.
     NOTICE = "notice_items", "The supplier's notice", _UNCHARGED
     CONTACT = "has_contact", "Contact details held", _UNCHARGED
@@ -88,6 +89,8 @@ class Kind(StrEnum):
     ASSESSED_KWH = "assessed_kwh", "Assessed consumption", Trait.NONE, _KWH
     FORECAST_KWH = "forecast_kwh", "Forecast consumption", Trait.NONE, _KWH
     MIC = "mic_kva", "MIC", Trait.NONE, "kVA"
+    #: Stated with a change of MIC for which Schedule 32 para 6.1 gives no ground.
+    KEEPS_BAND = "keeps_band", "The change of MIC keeps its band", _EVENT | _UNCHARGED
     WITHDRAWAL = "withdrawal", "Withdrawn", _EVENT
     #: Its value is the keys of the facts that no longer count.
     TAKE_BACK = "take_back", "No longer counts"

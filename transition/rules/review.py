@@ -19,11 +19,14 @@ class ReviewReason(StrEnum):
     ESTIMATED_ONLY = "estimated_only"
     SINGLE_SPIKE = "single_spike"
     LONE_PEAK = "lone_peak"
+    RARE_PEAK = "rare_peak"
     ESTIMATED_PEAK = "estimated_peak"
     PEAK_WITHDRAWN = "peak_withdrawn"
     NO_CONSUMPTION = "no_consumption"
     IMPLAUSIBLE_PEAK = "implausible_peak"
     LATER_DEMAND = "later_demand"
+    GROWN_DEMAND = "grown_demand"
+    OVER_SUPPLY_RATING = "over_supply_rating"
     DOMESTIC_OVER_LIMIT = "domestic_over_limit"
     HV_UNDER_LIMIT = "hv_under_limit"
     SITE_DATES_DIFFER = "site_dates_differ"
@@ -53,6 +56,9 @@ _MEANINGS = {
     ReviewReason.ESTIMATED_ONLY: "Demand is over 69 kVA only with estimates or an assumed power factor.",
     ReviewReason.SINGLE_SPIKE: "Exactly one half hour is over 69 kVA.",
     ReviewReason.LONE_PEAK: "The peak that sets the MIC is over 1.5 times the next highest half hour.",
+    ReviewReason.RARE_PEAK: "The peak that sets the MIC is over 1.5 times the demand of 99.5% of half hours.",
+    ReviewReason.GROWN_DEMAND: "Readings since the evidence period are above the recommended MIC.",
+    ReviewReason.OVER_SUPPLY_RATING: "The MIC is above the supply's rating, so network planning must check it.",
     ReviewReason.ESTIMATED_PEAK: "The peak that sets the MIC is an estimate.",
     ReviewReason.PEAK_WITHDRAWN: "The peak's actual reading has since been issued again as an estimate.",
     ReviewReason.NO_CONSUMPTION: "Over 90% of the actual readings are 0, so the meter may be stuck.",
@@ -70,6 +76,10 @@ class SiteFacts:
     voltage: str = Voltage.LV
     domestic: bool = False
     dates_differ: bool = False
+    supply_rating: Decimal | None = None
+    #: These two are looked for only once a case is due; see `unusual_demand`.
+    has_rare_peak: bool = False
+    has_grown: bool = False
 
 
 def review_reasons(
@@ -81,16 +91,21 @@ def review_reasons(
     estimated_only = demand_decides and evidence.half_hours_over > 0 and not evidence.over_on_actuals
     single_spike = demand_decides and evidence.half_hours_over == 1
     sets_mic = recommended.mic_kva and not (recommended.existing_stands or estimated_only or single_spike)
+    is_lone = peak and evidence.runner_up and peak.kva > evidence.runner_up.times(_LONE)
+    new_mic = None if recommended.existing_stands else recommended.mic_kva
     found = {
         ReviewReason.LOW_COVERAGE: not settings.is_enough(evidence.coverage),
         ReviewReason.ESTIMATED_ONLY: estimated_only,
         ReviewReason.SINGLE_SPIKE: single_spike,
-        ReviewReason.LONE_PEAK: sets_mic and peak and evidence.runner_up and peak.kva > evidence.runner_up.times(_LONE),
+        ReviewReason.LONE_PEAK: sets_mic and is_lone,
+        ReviewReason.RARE_PEAK: sets_mic and site.has_rare_peak and not is_lone,
         ReviewReason.ESTIMATED_PEAK: sets_mic and evidence.peak_is_estimated,
         ReviewReason.PEAK_WITHDRAWN: evidence.peak_is_withdrawn,
         ReviewReason.NO_CONSUMPTION: recommended.outcome == Outcome.AGGREGATED and evidence.zeros > _NEARLY_ALL,
         ReviewReason.IMPLAUSIBLE_PEAK: peak and not high_voltage and peak.kva.exceeds(IMPLAUSIBLE_AT_LV),
         ReviewReason.LATER_DEMAND: demand_decides and evidence.over_later,
+        ReviewReason.GROWN_DEMAND: site.has_grown,
+        ReviewReason.OVER_SUPPLY_RATING: new_mic and site.supply_rating and new_mic > site.supply_rating,
         ReviewReason.DOMESTIC_OVER_LIMIT: site.domestic and recommended.outcome == Outcome.SITE_SPECIFIC,
         ReviewReason.HV_UNDER_LIMIT: high_voltage and recommended.outcome == Outcome.AGGREGATED,
         ReviewReason.SITE_DATES_DIFFER: site.dates_differ,

@@ -59,6 +59,17 @@ def gather_from_segments(
     )
 
 
+def peak_between(
+    segments: Sequence[Segment], start: int, stop: int, power_factor: Decimal
+) -> tuple[Peak | None, int] | None:
+    """The peak, and how many half hours have an actual reading. None if a segment runs across either end."""
+    within = [each for each in segments if each.stop > start and each.start < stop]
+    if within and (within[0].start < start or within[-1].stop > stop):
+        return None
+    whole = joined(within) if within else None
+    return (_highest(whole, power_factor)[0], whole.actual_half_hours) if whole and whole.half_hours else (None, 0)
+
+
 def _highest(whole: Segment, power_factor: Decimal) -> tuple[Peak, int, Kva]:
     """The peak, its marks, and the highest demand in any other half hour."""
     measured = Kva.of_squares(whole.measured) if whole.measured != NONE else None

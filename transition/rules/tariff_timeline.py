@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
 from customers.common.words import number
 from transition.rules import tariffs
-from transition.rules.bands import Limits
+from transition.rules.bands import Limits, limits_on
 from transition.rules.clock import PLANNED_M15, Clock, dates
 from transition.rules.facts import START, Attributes, Fact, FactRecord, FactSource, Kind
 from transition.rules.periods import Phase, phases
@@ -49,6 +49,9 @@ def would_be(
     record: FactRecord, day: date, mic_kva: Decimal | None, annual_kwh: int | None, parameters: RuleParameters
 ) -> Tariff:
     """The tariff that an outcome would lead to on a day: with this MIC, or else banded by this consumption."""
+    held = record.on(Kind.MIC, day)
+    if held and held.value and Decimal(held.value) == mic_kva:
+        mic_kva = banding_mic(record, held, day, parameters)
     return _tariff(
         record, phases(record)[-1].migrated_on or day, record.attributes(day), day, mic_kva, annual_kwh, parameters
     )
@@ -79,6 +82,28 @@ def decision_on(
         if fact.on <= day and not parameters.is_protected(migrated_on, fact.assessed_on or fact.on):
             return fact
     return None
+
+
+def keeps_band(record: FactRecord, mic: Fact) -> bool:
+    return any(fact.number == mic.number for fact in record.of(Kind.KEEPS_BAND))
+
+
+def banding_mic(record: FactRecord, mic: Fact, day: date, parameters: RuleParameters) -> Decimal:
+    """The MIC that sets the band on a day when this one is in force (Schedule 32 para 6.1).
+
+    An ordinary change leaves the band to the MIC before it, until the limits or the site's voltage change (choice).
+    """
+    while keeps_band(record, mic):
+        voltage = record.attributes(day).voltage
+        limits = limits_on(tariffs.mic_group(voltage), day, parameters.limits)
+        before = record.on(Kind.MIC, mic.on - timedelta(1))
+        is_banded_afresh = (limits and limits.starts_on >= mic.on) or voltage != record.attributes(
+            mic.on - timedelta(1)
+        ).voltage
+        if is_banded_afresh or not (before and before.value):
+            break
+        mic = before
+    return Decimal(mic.value)
 
 
 def band_source(record: FactRecord, migrated_on: date, day: date, parameters: RuleParameters) -> Fact | None:
@@ -121,7 +146,8 @@ def _terms(record: FactRecord, phase: Phase, point: Attributes, day: date, param
     assert phase.migrated_on is not None
     decided, site = decision_on(record, Kind.MIC, phase.migrated_on, day, parameters), record.known(Kind.SITE, day)
     mic_kva = Decimal(decided.value) if decided and decided.value else None
-    tariff = _tariff(record, phase.migrated_on, point, day, mic_kva, None, parameters)
+    banded_by = banding_mic(record, decided, day, parameters) if decided and mic_kva else None
+    tariff = _tariff(record, phase.migrated_on, point, day, banded_by, None, parameters)
     return Terms(tariff.name, mic_kva, tariff.band, point.supplier_id or "", site.value if site else "")
 
 
@@ -165,6 +191,8 @@ def _cause(record: FactRecord, day: date, before: Terms, after: Terms) -> tuple[
         return "New band limits came into force.", ""
     if newest.ground:
         return f"An officer recorded {Ground(newest.ground).meaning}.", newest.ground
+    if keeps_band(record, newest):
+        return "The MIC was changed at the customer's request.", ""
     if newest.source in (FactSource.REGISTER, FactSource.FEED):
         return "The register has changed.", _GROUNDS[newest.kind]
     ground = ""

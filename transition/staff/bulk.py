@@ -22,6 +22,8 @@ _EXPLANATIONS = {
         "Each is checked again on its latest readings. Its outcome is confirmed, and its customer's notice is queued."
     ),
     Job.Kind.CHASE: "Each supplier's users get one email, which lists all that the supplier owes.",
+    Job.Kind.OVER_MIC: "Each customer is told by how much they have gone over, what it has cost, and what to do.",
+    Job.Kind.UNDER_MIC: "Each customer is told what a lower MIC would save, and from when they may have one.",
 }
 
 

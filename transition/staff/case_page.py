@@ -13,21 +13,23 @@ from customers.readings.store import damaged_months
 from transition.alerts.counting import can_hold_in
 from transition.alerts.watches import Watch, watches
 from transition.charges.pricing.estimates import estimate_for
-from transition.models import Case, ExceptionRecord, Flag, SetAside
-from transition.reports.charts import daily_chart, day_chart
+from transition.models import Case, ExceptionRecord, Flag, FollowUp, SetAside
+from transition.reports.charts import daily_chart, day_chart, duration_chart
 from transition.reports.evidence_pack import evidence_pack
 from transition.reports.findings import finding, site_view
-from transition.reports.profile import READING_HEADINGS
+from transition.reports.profile import READING_HEADINGS, Profile
 from transition.reports.record import case_record
 from transition.reports.standing import standing
 from transition.reports.timeline import timeline
 from transition.rules.breaches import Breach
 from transition.rules.clock import Clock
 from transition.rules.states import MIGRATED, OPEN
+from transition.rules.supply_rating import rating_of
 from transition.staff.access import StaffRequest, case_or_404, staff
 from transition.staff.actions import open_to
 from transition.staff.charging.cost import cost_context
 from transition.web import downloads
+from transition.workflow.derived.figures import Figures
 
 _FLAGS = frozenset(Flag.Kind.values)
 #: The action that answers each kind of flag.
@@ -35,6 +37,7 @@ _OFFERS: dict[str, str] = {
     **dict.fromkeys((Flag.Kind.ON_HOLD, Flag.Kind.NOW_COVERED, Flag.Kind.FACT_ON_FINAL), "reopen"),
     Flag.Kind.REVISED_READINGS: "reopen",
     **dict.fromkeys((Flag.Kind.STALE_FILE, Flag.Kind.FACTS_DISAGREE), "take-back"),
+    Flag.Kind.OVER_MIC: "change-mic",
     Flag.Kind.MISBILLED: "correct-billing",
     Flag.Kind.RULES_CHANGED: "accept-rules",
 }
@@ -59,7 +62,6 @@ def case_page(request: StaffRequest, mpan: str) -> HttpResponse:
         "alerts": _alerts(case, request.actor.today),
         "offers": [(flag, next((a for a in actions if a.slug == _OFFERS.get(flag.kind)), None)) for flag in flags],
         "timeline": timeline(case),
-        "today": request.actor.today,
     }
     return render(request, "staff/case.html", context)
 
@@ -85,6 +87,14 @@ def _damage(cases: list[Case]) -> list[str]:
     return [described(*each) for each in damaged_months([case.mpan for case in cases]).items()]
 
 
+def _charted(case: Case, figures: Figures, profile: Profile, today: date) -> Profile:
+    """The daily chart runs on to today, if there are readings since the evidence period."""
+    if not any(last and last > profile.last_day for last in figures.last_read.values()):
+        return profile
+    settings = case.assessment.settings if case.assessment else case.distributor.policy.settings
+    return Profile(figures, settings.power_factor, today, to_today=True)
+
+
 def evidence_context(request: StaffRequest, case: Case) -> dict[str, Any]:
     """What the case page, its forms and the review queue all show."""
     today = request.actor.today
@@ -99,18 +109,25 @@ def evidence_context(request: StaffRequest, case: Case) -> dict[str, Any]:
         "damage": _damage(on_site) if case.state in MIGRATED and figures is None else [],
         "waiting": case.exceptions.filter(status=ExceptionRecord.Status.WAITING),
         "band_edge": _band_edge(case, today),
+        "supply_rating": rating_of(each.point for each in on_site),
+        "follow_ups": FollowUp.still_open().filter(case__in=on_site).select_related("owner").prefetch_related("notes"),
+        "today": today,
         "others": [other for other in on_site if other.pk != case.pk],
         "may_act": request.actor.holds(Role.OFFICER, case.distributor_id),
         "set_aside": len(SetAside.slots_of([case.point.site_id])[case.point.site_id]),
     }
-    if found and profile and (highest := profile.highest()):
+    if found and figures and profile and (highest := profile.highest()):
         mic_kva, peaks, peak_day = (
             case.mic_kva if case.assessment else found.mic_kva,
-            profile.daily_peaks(),
+            _charted(case, figures, profile, today).daily_peaks(),
             profile.peak_day(),
         )
         context |= {"highest": highest, "peaks": peaks, "peak_day": peak_day}
         context |= {"chart": daily_chart(peaks, mic_kva), "day_chart": day_chart(peak_day, mic_kva)}
+        context["grown"] = figures.grown
+        if rare := figures.rare:
+            curve = duration_chart(profile.by_duration(), rare.without.mic_kva)
+            context |= {"rare": rare, "rare_half_hours": profile.at(rare.slots), "duration_chart": curve}
     return context
 
 

@@ -8,13 +8,14 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from customers.models import MeteringPoint, Site
 from transition.letters.sending import reminders
-from transition.models import Case, Flag, Policy
+from transition.models import Case, Flag, FollowUp, Policy
 from transition.rules import version
+from transition.rules.follow_ups import STOP_SILENCE
 from transition.rules.outcome import LIMIT_KVA
 from transition.rules.states import CONCLUDED, MIGRATED, UNASSESSED, State
 from transition.workflow.administration import erasure
 from transition.workflow.assessments import outcomes
-from transition.workflow.derived import figures, reconcile
+from transition.workflow.derived import figures, first_year, reconcile
 from transition.workflow.isolating import Step
 from transition.workflow.locking import BATCH
 from transition.workflow.settlements import agreeing
@@ -55,6 +56,7 @@ def due_work(today: date) -> Iterator[Due]:
     awaiting = cases.filter(state=State.AWAITING_CUSTOMER, on_hold=False)
     in_doubt = Flag.objects.filter(kind__in=Flag.DOUBTS, cleared_at=None).values("case")
     silent = awaiting.filter(~Q(pk__in=in_doubt) | Q(figures_on=None), reply_by__lt=today)
+    silent = silent.exclude(pk__in=FollowUp.still_open().filter(kind__in=STOP_SILENCE).values("case"))
     yield Due("lapse", "MICs determined", silent, agreeing.lapse)
     to_remind = awaiting.filter(remind_on__lte=today, reply_by__gte=today)
     yield Due("remind", "reminders queued", to_remind, reminders.remind)
@@ -67,6 +69,7 @@ def due_work(today: date) -> Iterator[Due]:
     yield Due("figures", _FIGURES, cases.filter(state__in=MIGRATED, figures_on=None), work_out_figures)
     old = cases.filter(state__in=UNASSESSED, figures_on__lte=today - FORECAST_LIFE)
     yield Due("old_forecasts", _FIGURES, old, work_out_figures, _OLD_FORECASTS_A_SWEEP)
+    yield Due("first_year", "first years of a MIC ended", cases.filter(first_year_ends__lt=today), first_year.end)
     expired = erasure.past_retention(today)
     yield Due("erase", "sites' contact details erased", expired, erasure.erase_if_expired, BATCH)
     if writing_early := list(Policy.objects.filter(heads_up=True).values_list("pk", flat=True)):

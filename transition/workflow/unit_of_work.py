@@ -18,7 +18,7 @@ from notifications.models import Message
 from transition.charges.pricing.book import RateBook
 from transition.charges.pricing.limits import known_limits
 from transition.letters.addressing import contact_of
-from transition.models import Assessment, Case, Flag, Letter, Reply, SetAside, Statement, TimelineStep
+from transition.models import Assessment, Case, Flag, FollowUp, Letter, Reply, SetAside, Statement, TimelineStep
 from transition.rules.bands import Limits
 from transition.rules.facts import FactRecord
 from transition.rules.steps import Step
@@ -137,6 +137,14 @@ class UnitOfWork:
         self._flags.track(kept)
         for flag in kept:
             found[flag.case_id].append(flag)
+        return found
+
+    @cached_property
+    def follow_ups(self) -> dict[str, list[FollowUp]]:
+        """Open and closed, by MPAN. An edit to one is saved by whoever makes it."""
+        found = defaultdict(list)
+        for follow_up in FollowUp.objects.filter(case__in=self.mpans).order_by("pk"):
+            found[follow_up.case_id].append(follow_up)
         return found
 
     @property

@@ -39,6 +39,8 @@ ALLOWED = {
             "reports",
             "compliance",
             "exceptions",
+            "follow_ups",
+            "first_year",
         ],
         any_staff("viewer"),
     ),

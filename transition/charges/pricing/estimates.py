@@ -8,6 +8,7 @@ from customers.readings.integrity import DamagedReadings
 from customers.readings.kva import Kva
 from transition.charges.pricing.book import RateBook
 from transition.charges.pricing.figures import Cost, Estimate, Excess, Lift
+from transition.charges.pricing.fixed_charges import fixed_charges
 from transition.charges.pricing.limits import known_limits
 from transition.charges.pricing.moves import likely_date
 from transition.charges.pricing.residual import residual_rates
@@ -97,7 +98,8 @@ class _Site:
             if (rates := self.book.rates(self.schedule, name)) is None:
                 return None
             used[name] = rates
-            parts.append((self.year.quantities(mpans, mic_kva), rates))
+            fixed = Decimal(DAYS * fixed_charges(case for case in self.cases if case.mpan in mpans))
+            parts.append((self.year.quantities(mpans, mic_kva)._replace(fixed=fixed), rates))
             if band := residual_band(name):
                 residuals.append(self.residual_rates.get((charges.charging_year(self.on), band)))
         known = [rate for rate in residuals if rate]

@@ -1,6 +1,6 @@
 """A year's chargeable quantities for any set of expected moves, before and after them."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
@@ -22,6 +22,16 @@ class Movers:
         joined = {site for mpan, site in paying.values_list("pk", "point__site") if mpan not in self._kwh}
         #: The point that stands for each site: its lowest MPAN.
         self._leads = set({move.site: move.mpan for move in self.moves[::-1] if move.site not in joined}.values())
+        #: The point that pays each fixed charge: a site has one for each supplier and voltage among its points.
+        self._payers = set(self._leads)
+        shared = Case.objects.filter(distributor=distributor_id, point__site__reference__gt="").order_by("pk")
+        accounts: dict[tuple[object, ...], list[str]] = defaultdict(list)
+        for mpan, mic_kva, *key in shared.values_list(
+            "pk", "mic_in_effect", "point__site", "point__supplier", "point__voltage"
+        ):
+            if mic_kva or mpan in self._kwh:
+                accounts[*key].append(mpan)
+        self._payers |= {mpans[0] for mpans in accounts.values() if all(mpan in self._kwh for mpan in mpans)}
 
     def sites(self, moves: Sequence[Move]) -> int:
         return sum(move.mpan in self._leads for move in moves)
@@ -36,7 +46,7 @@ class Movers:
         return self._quantities(moves, [move.mic_kva for move in moves])
 
     def _quantities(self, moves: Sequence[Move], mics: Sequence[Decimal | None]) -> Components:
-        """Units are left out where no schedule gives the time bands. A site with a MIC is one account (para 137)."""
+        """Units are left out where no schedule gives the time bands."""
         splits, units, accounts = self._splits, [], 0
         unsampled: Counter[str] = Counter()
         kva = exceeded = kvarh = Decimal(0)
@@ -50,8 +60,8 @@ class Movers:
                 accounts += 1
                 continue
             kvarh += splits.reactive_kvarh(move, kwh)
+            accounts += move.mpan in self._payers
             if move.mpan in self._leads:
-                accounts += 1
                 kva += mic_kva
                 exceeded += splits.exceeded_kva_days(move, mic_kva)
         units += [splits.mean[group].times(Decimal(kwh)) for group, kwh in unsampled.items()]

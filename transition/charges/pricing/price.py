@@ -10,6 +10,7 @@ from customers.common.words import count, day, number, quoted, series
 from customers.readings.slots import first_slot, slot_after
 from customers.readings.store import blocks_of, series_from
 from transition.charges.pricing.book import RateBook
+from transition.charges.pricing.fixed_charges import fixed_charges
 from transition.models import Case, SetAside, Statement
 from transition.models.charging import Schedule
 from transition.rules import charges
@@ -27,6 +28,8 @@ class Metered:
     months: list[tuple[Use, Schedule]]
     #: How many half hours each of the site's points has no reading for.
     gaps: dict[str, int]
+    #: How many it pays with a MIC.
+    fixed_charges: int = 1
 
     @classmethod
     def of(cls, case: Case, first: date, last: date, book: RateBook, rates_year: int | None = None) -> "Metered":
@@ -49,7 +52,8 @@ class Metered:
             (_less_days_off(charges.measure(list(points.values()), *span, schedule.week, power_factor), off), schedule)
             for span, schedule in zip(spans, schedules, strict=True)
         ]
-        return cls(book, months, {mpan: stop - start - point.half_hours for mpan, point in points.items()})
+        gaps = {mpan: stop - start - point.half_hours for mpan, point in points.items()}
+        return cls(book, months, gaps, fixed_charges(Case.objects.filter(pk__in=mpans).select_related("point")))
 
     def on(self, tariff: str, mic_kva: Decimal | None) -> Components:
         """Pounds. Give a MIC for a Site Specific tariff, and none for an aggregated one."""
@@ -57,7 +61,7 @@ class Metered:
         for use, schedule in self.months:
             if (rates := self.book.rates(schedule, tariff)) is None:
                 raise Refusal(f"The schedule for {schedule} gives no rates for {tariff}.")
-            parts.append((charges.quantities(use, mic_kva, len(self.gaps)), rates))
+            parts.append((charges.quantities(use, mic_kva, len(self.gaps), self.fixed_charges), rates))
         return charges.charge(parts)
 
 

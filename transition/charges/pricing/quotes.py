@@ -64,7 +64,7 @@ class Quoter:
         case, made = self._case, self._case.assessment
         if not (self.own and made and made.peak_kva) or made.existing_stands:
             return None
-        peak, voltage = Kva.of(made.peak_kva), case.point.voltage
+        peak, voltage = Kva.of(made.later_peak_kva or made.peak_kva), case.point.voltage
         top = band_top_within_headroom(peak, self.own.mic_kva, voltage, self._on, self._limits)
         lower = self.at(top) if top and not self.months_over(top) else None
         return lower if lower and lower.band != self.own.band else None

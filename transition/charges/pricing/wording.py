@@ -4,6 +4,9 @@ from decimal import ROUND_HALF_UP, Decimal
 
 from customers.common.words import count, number, series
 from transition.charges.pricing.figures import Estimate
+from transition.rules.charges import Components
+
+_KVA_OVER, _MONTH = 10, 30
 
 
 def in_plain_words(estimate: Estimate | None) -> str:
@@ -18,6 +21,15 @@ def in_plain_words(estimate: Estimate | None) -> str:
         "The figures exclude VAT. They are charges to your supplier, which your contract may or may not pass on.",
     ]
     return " ".join(filter(None, sentences))
+
+
+def going_over(rates: Components) -> str:
+    """What a month over the MIC costs. It speaks of a higher rate only where there is one."""
+    cost, within = (pounds(rate * _KVA_OVER * _MONTH / 100) for rate in (rates.exceeded_capacity, rates.capacity))
+    sentence = f"Going {_KVA_OVER} kVA over your capacity would add about {cost} to our charges for that month."
+    if rates.exceeded_capacity == rates.capacity:
+        return f"{sentence} That is the same rate as for the capacity itself, with no penalty."
+    return f"{sentence} The same {_KVA_OVER} kVA costs about {within} a month as part of your capacity."
 
 
 def _distribution(estimate: Estimate) -> str:

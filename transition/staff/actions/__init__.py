@@ -2,7 +2,16 @@
 
 from customers.actors import Actor
 from transition.models import Case
-from transition.staff.actions import casework, correcting, deciding, reallocating, recording, settling
+from transition.staff.actions import (
+    capacity,
+    casework,
+    correcting,
+    deciding,
+    following_up,
+    reallocating,
+    recording,
+    settling,
+)
 from transition.staff.actions.base import Action
 
 #: In the order in which a page offers them.
@@ -14,11 +23,16 @@ ACTIONS: dict[str, type[Action]] = {
         settling.RecordReply,
         deciding.Revise,
         settling.Determine,
+        capacity.ChangeMic,
+        following_up.MoveFollowUpOn,
+        following_up.OpenFollowUp,
         casework.AddNote,
         casework.Assign,
+        capacity.SetAsideRarePeak,
         casework.SetAsideReadings,
         casework.RestoreReadings,
         recording.RecordDetails,
+        capacity.RecordRating,
         recording.RecordNotice,
         recording.RecordMigration,
         recording.NewOccupier,
@@ -31,6 +45,7 @@ ACTIONS: dict[str, type[Action]] = {
         casework.RemoveNote,
         casework.RevokeLinks,
         deciding.ClearFlags,
+        capacity.MendMic,
         deciding.Reopen,
         deciding.Withdraw,
         casework.Erase,

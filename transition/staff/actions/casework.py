@@ -9,7 +9,7 @@ from customers.common.errors import Refusal
 from customers.common.words import moment, quoted
 from customers.models import Role, User
 from customers.readings.slots import first_slot, slot_after
-from transition.models import Case, ReplyLink, SetAside
+from transition.models import Case, FollowUp, ReplyLink, SetAside
 from transition.reports.findings import site_view
 from transition.staff.actions.base import Action
 from transition.web.forms import DayField, long_text
@@ -20,19 +20,19 @@ from transition.workflow.settlements import replies_by_link
 _MOST_ATTACHMENT_BYTES = 25 * 2**20
 
 
-def _owner_field(distributor_ids: list[str]) -> "forms.ModelChoiceField[User]":
+def owner_field(distributor_ids: list[str], nobody: str = "Nobody: the whole team") -> "forms.ModelChoiceField[User]":
     team: QuerySet[User] = User.objects.filter(
         is_active=True, memberships__distributor__in=distributor_ids, memberships__role__gte=Role.OFFICER
     )
     return forms.ModelChoiceField(
-        team.distinct().order_by("first_name", "username"), required=False, empty_label="Nobody: the whole team"
+        team.distinct().order_by("first_name", "username"), required=False, empty_label=nobody
     )
 
 
 class OwnerForm(forms.Form):
     def __init__(self, data: Any, distributor_ids: list[str]) -> None:
         super().__init__(data)
-        self.fields["owner"] = _owner_field(distributor_ids)
+        self.fields["owner"] = owner_field(distributor_ids)
 
 
 class Assign(Action):
@@ -42,7 +42,7 @@ class Assign(Action):
 
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)
-        self.fields["owner"] = _owner_field([self.case.distributor_id])
+        self.fields["owner"] = owner_field([self.case.distributor_id])
 
     def starting_values(self) -> dict[str, Any]:
         return {"owner": self.case.owner or self.actor.user}
@@ -60,9 +60,12 @@ class AddNote(Action):
     file = forms.FileField(label="Attachment", required=False, help_text="Up to 25 MB.")
 
     def perform(self, values: dict[str, Any]) -> None:
+        self.add_note(values)
+
+    def add_note(self, values: dict[str, Any], follow_up: FollowUp | None = None) -> None:
         if values["file"] and values["file"].size > _MOST_ATTACHMENT_BYTES:
             raise Refusal("The attachment is over 25 MB.")
-        casework.add_note(self.case, self.actor, values["text"], values["file"])
+        casework.add_note(self.case, self.actor, values["text"], values["file"], follow_up)
 
 
 class RemoveNote(Action):

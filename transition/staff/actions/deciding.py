@@ -13,6 +13,7 @@ from customers.models import Role
 from transition.models import Case, Flag
 from transition.reports.findings import site_view
 from transition.rules.outcome import Outcome
+from transition.rules.review import ReviewReason
 from transition.rules.states import State
 from transition.staff.actions.base import Action
 from transition.web.forms import long_text, mic_field
@@ -58,6 +59,11 @@ class Confirm(Action):
             ].help_text = (
                 f"Headroom alone lifts it a band. {number(top)} kVA covers the peak and stays in the lower one."
             )
+        has_grown = ReviewReason.GROWN_DEMAND in self.case.review_reasons
+        if has_grown and (figures := site_view(self.case, self.actor.today).figures) and figures.grown:
+            self.fields[
+                "mic_kva"
+            ].help_text = f"Its readings since the twelve months would give {number(figures.grown.mic_kva)} kVA."
 
     def starting_values(self) -> dict[str, Any]:
         return proposal_for(self.case, self.actor.today)

@@ -4,6 +4,7 @@ from typing import Any
 
 from django import forms
 
+from customers.common.errors import Refusal
 from customers.terms import Voltage
 from transition.models import Case
 from transition.rules.tariffs import Ground
@@ -17,13 +18,14 @@ _SAME = ("", "No change")
 class Reallocate(Action):
     slug, title, done = "reallocate", "Record a change of band", "The change is recorded, and goes to billing."
     explanation = (
-        "Schedule 32 para 6.1 gives four grounds for moving a site to another band. Fill in only what has changed. "
-        "The customer gets a letter."
+        "Schedule 32 para 6.1 gives the grounds for moving a site to another band. Fill in only what has changed. "
+        "The customer gets a letter. To raise or lower a MIC, use Change the MIC."
     )
     transitions = (Case.reallocate,)
 
     ground = forms.ChoiceField(
-        choices=[(g.value, f"({g}) {g.meaning[0].upper()}{g.meaning[1:]}") for g in Ground], widget=forms.RadioSelect
+        choices=[(g.value, f"({g}) {g.meaning[0].upper()}{g.meaning[1:]}") for g in Ground if g != Ground.NEW_MIC],
+        widget=forms.RadioSelect,
     )
     on = DayField(label="Date of the change", help_text="It can be a day to come.")
     voltage = forms.ChoiceField(
@@ -35,8 +37,7 @@ class Reallocate(Action):
     mic_kva = mic_field(
         "New MIC in kVA",
         required=False,
-        help_text="For (b), (c) or (d), and only a figure that the present occupier has agreed. "
-        "On (c), leave it empty to give up the MIC.",
+        help_text="For (c), and only a figure that the present occupier has agreed. Leave it empty to give up the MIC.",
     )
     annual_kwh = forms.IntegerField(
         label="Forecast consumption in kWh a year",
@@ -48,12 +49,17 @@ class Reallocate(Action):
     final_demand = forms.ChoiceField(
         label="Final Demand Site", choices=[_SAME, ("yes", "Yes"), ("no", "No")], required=False, help_text="For (b)."
     )
+    certified_on = DayField(
+        label="Date of its certificate", required=False, help_text="If it stops being a Final Demand Site."
+    )
     reason = long_text("Reason")
 
     def starting_values(self) -> dict[str, Any]:
         return {"on": self.actor.today}
 
     def perform(self, values: dict[str, Any]) -> None:
+        if values["final_demand"] == "no" and not values["certified_on"]:
+            raise Refusal("A No Residual tariff needs the date of its certificate.")
         change = Reallocation(
             Ground(values["ground"]),
             values["on"],
@@ -62,5 +68,6 @@ class Reallocate(Action):
             values["mic_kva"],
             values["annual_kwh"],
             {"yes": True, "no": False}.get(values["final_demand"]),
+            values["certified_on"],
         )
         reallocate(self.case.mpan, self.actor, change)

@@ -25,6 +25,7 @@ _GROUPS = {
     "The clock (para 182)": ["clock", "m15", "m15_confirmed"],
     "The recommendation": ["headroom", "keep_band", "coverage_floor", "power_factor"],
     "Letters and alerts": ["notice_days", "reply_days", "nation", "heads_up", "warning_days", "quiet_days"],
+    "After a MIC is settled": ["significant_change", "tracks_agreements"],
     "Exceptions": ["second_approval"],
     "Personal details": ["retention_months"],
 }
@@ -36,6 +37,8 @@ _HINTS = {
     "power_factor": "Assumed for a half hour with no reactive reading.",
     "retention_months": "Counted from when a site's cases become final. Leave it empty to keep them.",
     "second_approval": "An exception then waits until a supervisor other than its author approves it.",
+    "significant_change": "A change of use moves the band if it changes the MIC by more than this percentage.",
+    "tracks_agreements": "A follow-up then tracks it until it is countersigned. You write its terms.",
     "m15_confirmed": "Until it is, no case falls due on the M15 clock.",
 }
 

@@ -12,7 +12,7 @@ from customers.common.errors import Refusal
 from customers.common.words import moment
 from customers.models import Role, User
 from customers.people import set_role
-from transition.models import Case, Note
+from transition.models import Case, FollowUp, Note
 from transition.workflow.effects.changes import change
 from transition.workflow.locking import BATCH, open_case, open_sites
 from transition.workflow.operation import Operation
@@ -43,6 +43,7 @@ def change_role(user: User, distributor_id: str, role: Role | None, actor: Actor
 def release_cases(user: User, distributor_id: str, role: Role | None, actor: Actor) -> None:
     """Someone whose new role cannot act on their cases gives them back to the team, with their alerts."""
     if (role or 0) < Role.OFFICER:
+        user.follow_ups.filter(case__distributor=distributor_id, closed_at=None).update(owner=None)
         sites = user.cases.filter(distributor=distributor_id).values_list("point__site", flat=True)
         for ids in batches(sorted(set(sites)), BATCH):
             with open_sites(ids, Operation(actor), refresh=False) as locked_sites:
@@ -51,11 +52,13 @@ def release_cases(user: User, distributor_id: str, role: Role | None, actor: Act
                         assign(site_cases, case, None)
 
 
-def add_note(case: Case, actor: Actor, text: str, file: "File[bytes] | None") -> None:
+def add_note(
+    case: Case, actor: Actor, text: str, file: "File[bytes] | None", follow_up: FollowUp | None = None
+) -> None:
     actor.require(Role.OFFICER, case.distributor_id)
     if not (text or file):
         raise Refusal("Write a note, or choose a file.")
-    note = Note(case=case, at=actor.now, by=actor.label, text=text)
+    note = Note(case=case, follow_up=follow_up, at=actor.now, by=actor.label, text=text)
     if file:
         note.file_name = (file.name or "attachment")[-255:]
         note.file.save(f"attachments/{uuid4()}", file, save=False)

@@ -16,7 +16,7 @@ from transition.letters.kinds import LetterKind
 from transition.models import Assessment, Case, Flag
 from transition.rules.outcome import Outcome, Recommendation
 from transition.rules.states import CONCLUDED, SETTLING, State
-from transition.workflow.derived import damage, figures, reconcile
+from transition.workflow.derived import damage, figures, reconcile, waiting
 from transition.workflow.derived.decisions import mic_held, reallocations_ahead
 from transition.workflow.derived.figures import Figures
 from transition.workflow.effects.changes import change
@@ -53,6 +53,8 @@ def revise(mpan: str, actor: Actor, decision: Decision) -> None:
         outcome, mic_kva = _choose(case, found.recommendation, decision)
         if outcome == Outcome.AGGREGATED and (changed := _concluded(site_cases, with_mic=True)):
             raise Refusal(f"{changed[0].mpan} shares the site and holds its MIC. A supervisor must reopen the site.")
+        if mic_kva:
+            require_carried(site_cases, case, mic_kva)
         assessment = _freeze(site_cases, cases, found, outcome, mic_kva, decision.reason)
         notice = letter_queue.write(site_cases, notice_kind(assessment), cases)
         for each in cases:
@@ -80,6 +82,8 @@ def confirm(site_cases: SiteCases, case: Case, decision: Decision) -> list[Case]
         )
     if outcome == Outcome.SITE_SPECIFIC and (stayed := _concluded(site_cases, with_mic=False)):
         raise Refusal(f"{stayed[0].mpan} shares the site and has stayed aggregated. A supervisor must reopen it first.")
+    if mic_kva:
+        require_carried(site_cases, case, mic_kva)
     assessment = _freeze(site_cases, due, found, outcome, mic_kva, decision.reason)
     _confirm(site_cases, due, found, assessment, f"Confirmed as {_describe(assessment)}")
     return due
@@ -124,6 +128,12 @@ def check_mic(mic_kva: Decimal) -> Decimal:
     if not (mic_kva.is_finite() and 1 <= mic_kva <= MOST_MIC_KVA and mic_kva == round(mic_kva, 2)):
         raise Refusal(f"A MIC is from 1 to {MOST_MIC_KVA:,} kVA, with at most two decimal places.")
     return mic_kva
+
+
+def require_carried(site_cases: SiteCases, case: Case, mic_kva: Decimal) -> None:
+    """A figure counts as the customer's request if it goes no further than they asked."""
+    is_asked_for = case.customer_mic_kva is not None and mic_kva <= case.customer_mic_kva
+    waiting.require_planning(site_cases, mic_kva, case.mic_kva if is_asked_for else None)
 
 
 def require_not_held(site_cases: SiteCases) -> None:
@@ -208,6 +218,7 @@ def _freeze(
         last_day=evidence.last_day,
         peak_kva=evidence.peak.kva.shown if evidence.peak else None,
         peak_at=evidence.peak.at if evidence.peak else None,
+        later_peak_kva=found.grown.peak.kva.shown if found.grown else None,
         coverage=float(evidence.coverage),
         existing_mic_kva=site_cases.site.existing_mic_kva,
         rules={name: str(value) for name, value in rules.items()},

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 
@@ -26,7 +26,9 @@ from transition.rules.outcome import Recommendation, Settings, kept_in_band, rec
 from transition.rules.review import DOUBTS, ReviewReason, SiteFacts, review_reasons
 from transition.rules.segment_evidence import gather_from_segments
 from transition.rules.states import DECIDED, MIGRATED, UNASSESSED, State
-from transition.workflow.derived import consumption, damage, feed_checks, timelines
+from transition.rules.supply_rating import rating_of
+from transition.rules.unusual_demand import Growth, RarePeak, growth, rare_peak
+from transition.workflow.derived import consumption, damage, feed_checks, first_year, timelines
 from transition.workflow.site_cases import SiteCases
 
 _READINGS = "readings"
@@ -42,6 +44,8 @@ class Figures:
     band_top_kva: Decimal | None
     #: The day of each migrated point's last reading.
     last_read: Mapping[str, date | None] = field(default_factory=dict)
+    rare: RarePeak | None = None
+    grown: Growth | None = None
 
 
 def work_out(
@@ -69,8 +73,7 @@ def work_out(
         readings[case.mpan] = PointReadings(case.migrated_on, case.protected_until, series, withdrawn, off)
     evidence = gather(list(readings.values()), today, settings.power_factor)
     last_read = {mpan: _last_reading(each.series) for mpan, each in readings.items()}
-    recommendation, reasons, band_top = _advise(evidence, cases, existing_mic, settings, today, limits)
-    return Figures(evidence, recommendation, reasons, readings, band_top, last_read)
+    return _advise(evidence, cases, existing_mic, settings, today, limits, readings, last_read)
 
 
 def _advise(
@@ -80,13 +83,16 @@ def _advise(
     settings: Settings,
     today: date,
     limits: Sequence[Limits],
-) -> tuple[Recommendation, list[ReviewReason], Decimal | None]:
+    readings: dict[str, PointReadings],
+    last_read: Mapping[str, date | None],
+) -> Figures:
     migrated = [case for case in cases if case.state in MIGRATED]
     site = SiteFacts(
         existing_mic,
         Voltage.HV if any(case.point.voltage == Voltage.HV for case in migrated) else Voltage.LV,
         domestic=any(case.point.domestic for case in migrated),
         dates_differ=len({case.migrated_on for case in cases if case.state != State.WITHDRAWN}) > 1,
+        supply_rating=rating_of(case.point for case in cases),
     )
     recommendation = recommend(evidence.peak.kva if evidence.peak else None, existing_mic, evidence.coverage, settings)
     band_top = None
@@ -100,7 +106,18 @@ def _advise(
         band_top = band_top_within_headroom(evidence.peak.kva, recommendation.mic_kva, site.voltage, on, limits)
     if band_top and settings.keep_band:
         recommendation = kept_in_band(recommendation, band_top)
-    return recommendation, review_reasons(evidence, recommendation, site, settings), band_top
+    rare = grown = None
+    if readings and recommendation.mic_kva and _awaits_a_decision(cases):
+        points = list(readings.values())
+        rare = None if recommendation.existing_stands else rare_peak(points, evidence, existing_mic, settings)
+        grown = growth(points, evidence, recommendation.mic_kva, settings)
+    site = replace(site, has_rare_peak=bool(rare), has_grown=bool(grown))
+    reasons = review_reasons(evidence, recommendation, site, settings)
+    return Figures(evidence, recommendation, reasons, readings, band_top, last_read, rare, grown)
+
+
+def _awaits_a_decision(cases: Sequence[Case]) -> bool:
+    return any(case.state in (State.ASSESSMENT_DUE, State.DISPUTED) for case in cases)
 
 
 def of(site_cases: SiteCases, settings: Settings | None = None) -> Figures:
@@ -120,7 +137,8 @@ def of(site_cases: SiteCases, settings: Settings | None = None) -> Figures:
 def quickly(site_cases: SiteCases, settings: Settings | None = None) -> Figures:
     """The same advice as `of`, from summaries where they are enough.
 
-    They are not where points' readings must be added together, or where some half hours do not count.
+    They are not where points' readings must be added together, where some half hours do not count, or where a
+    MIC is about to be decided.
     """
     settings, work = settings or site_cases.policy.settings, site_cases.work
     case, *others = site_cases.in_state(*MIGRATED)
@@ -134,8 +152,8 @@ def quickly(site_cases: SiteCases, settings: Settings | None = None) -> Figures:
     last = next((each.last_active for each in reversed(segments) if each.half_hours), NONE)
     last_read = {case.mpan: day_of(last) if last >= first_slot(case.migrated_on) else None}
     existing_mic, limits = site_cases.site.existing_mic_kva, work.limits
-    recommendation, reasons, band_top = _advise(evidence, site_cases.cases, existing_mic, settings, work.today, limits)
-    return Figures(evidence, recommendation, reasons, {}, band_top, last_read)
+    found = _advise(evidence, site_cases.cases, existing_mic, settings, work.today, limits, {}, last_read)
+    return of(site_cases, settings) if found.recommendation.mic_kva and _awaits_a_decision([case]) else found
 
 
 def refresh(site_cases: SiteCases) -> None:
@@ -151,6 +169,7 @@ def refresh(site_cases: SiteCases) -> None:
 
 
 def _refresh(site_cases: SiteCases) -> None:
+    first_year.follow(site_cases, has_new_readings=True)
     if unassessed := site_cases.in_state(*UNASSESSED):
         figures = quickly(site_cases)
         for case in unassessed:

@@ -3,7 +3,16 @@
 from transition.letters import letter_queue
 from transition.models.listing import update_listing
 from transition.rules.states import FINAL, MIGRATED
-from transition.workflow.derived import concerns, decisions, feed_checks, figures, reconcile, timelines
+from transition.workflow.derived import (
+    concerns,
+    decisions,
+    feed_checks,
+    figures,
+    first_year,
+    reconcile,
+    timelines,
+    waiting,
+)
 from transition.workflow.site_cases import SiteCases
 from transition.workflow.unit_of_work import UnitOfWork
 
@@ -31,6 +40,8 @@ def _update_site(site_cases: SiteCases, refresh: bool) -> None:
             feed_checks.check_registration(site_cases, case)
             update_listing(case, site_cases.cases, site_cases.policy)
             case.closed_on = (case.closed_on or site_cases.today) if case.state in FINAL else None
+        first_year.follow(site_cases)
+        waiting.ask_planning(site_cases)
         letter_queue.finish(site_cases)
     if site_cases.has_changed or site_cases.row_digests is not None:
         for case in site_cases.cases:

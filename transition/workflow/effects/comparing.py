@@ -11,8 +11,9 @@ from transition.letters.kinds import LetterKind
 from transition.models.charging import BatchRow
 from transition.rules import exceptions, unlikely
 from transition.rules.exceptions import ExceptionKind
+from transition.rules.mic_changes import early_reductions
 from transition.rules.review import ReviewReason
-from transition.rules.states import State
+from transition.rules.states import CONCLUDED, State
 from transition.rules.steps import Step, charged, first_difference, step_on
 from transition.workflow.effects.effect import CaseEffect
 from transition.workflow.effects.positions import SHOWN, Position
@@ -49,6 +50,9 @@ def judge(effect: CaseEffect, before: Position, after: Position, today: date) ->
     if mic_kva and case.assessment and (is_new_decision or is_new_mic):
         effect.exceptions += exceptions.of_mic(mic_kva, case.peak_kva, case.assessment__recommended_mic_kva)
         effect.queries += filter(None, [unlikely.mic(mic_kva, case.peak_kva)])
+    is_running = before.case.state in CONCLUDED and case.assessment == before.case.assessment
+    if is_running and early_reductions(after.steps) - early_reductions(before.steps):
+        effect.exceptions.append(ExceptionKind.EARLY_REDUCTION)
     if case.state == State.WITHDRAWN != before.case.state:
         effect.exceptions.append(ExceptionKind.WITHDRAWAL)
     first = first_difference(charged(before.steps), charged(after.steps)) if effect.timeline_after else None

@@ -17,8 +17,8 @@ from transition.models.machine import sources_of
 from transition.rules.clock import effective_date
 from transition.rules.states import Settlement, State
 from transition.rules.steps import step_on
-from transition.workflow.assessments.outcomes import check_mic, require_not_held
-from transition.workflow.derived import figures
+from transition.workflow.assessments.outcomes import check_mic, require_carried, require_not_held
+from transition.workflow.derived import figures, waiting
 from transition.workflow.derived.reconcile import reconcile_site
 from transition.workflow.effects.changes import change
 from transition.workflow.guards import require_possible, require_reason
@@ -81,6 +81,7 @@ def accept_proposal(mpan: str, actor: Actor) -> None:
         require_possible(case, Case.agree)
         if case.customer_mic_kva is None:
             raise Refusal(f"The customer at {mpan} has not proposed a figure.")
+        require_carried(site_cases, case, case.customer_mic_kva)
         _settle(site_cases, case, Case.agree, case.customer_mic_kva, "The customer's figure was accepted.")
 
 
@@ -89,18 +90,21 @@ def determine(mpan: str, actor: Actor, mic_kva: Decimal, reason: str) -> None:
     with open_case(mpan, actor, Role.SUPERVISOR) as (site_cases, case):
         text = f"Determined (para 183). Reason: {require_reason(reason, 'determining the MIC')}"
         require_not_held(site_cases)
-        _settle(site_cases, case, Case.determine, check_mic(mic_kva), text)
+        require_carried(site_cases, case, check_mic(mic_kva))
+        _settle(site_cases, case, Case.determine, mic_kva, text)
 
 
 def lapse(site_cases: SiteCases) -> int:
     """With no reply by the date, the MIC is determined and the customer is told, unless its readings are in doubt."""
     today = site_cases.today
-    waiting = site_cases.in_state(State.AWAITING_CUSTOMER)
-    if any(case.figures_on is None for case in waiting):
+    awaiting = site_cases.in_state(State.AWAITING_CUSTOMER)
+    if any(case.figures_on is None for case in awaiting):
         figures.refresh(site_cases)
-    if any(case.on_hold or site_cases.has_flag(case, *Flag.DOUBTS) for case in waiting):
+    if any(case.on_hold or site_cases.has_flag(case, *Flag.DOUBTS) for case in awaiting):
         return 0
-    silent = [case for case in waiting if case.reply_by and case.reply_by < today]
+    if waiting.stops_silence(site_cases):
+        return 0
+    silent = [case for case in awaiting if case.reply_by and case.reply_by < today]
     for case in silent:
         assert case.reply_by is not None
         text = f"No reply came by {day(case.reply_by)}, so the MIC is determined (para 183)."
@@ -151,6 +155,8 @@ def _settle(
     for each in cases:
         site_cases.move(each, f"{text} {outcome}", how, mic_kva, site_cases.today)
     letter_queue.write(site_cases, LetterKind(case.settlement), cases)
+    if how is Case.agree:
+        waiting.agreement_follows(site_cases, case, mic_kva)
 
 
 def _settled(mic_kva: Decimal | None, today: date) -> str:

@@ -1,7 +1,7 @@
 """An officer's record of a change that reallocates a site's band (Schedule 32 para 6.1)."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 
 from customers.actors import Actor
@@ -12,15 +12,16 @@ from transition.models import Case
 from transition.models.machine import sources_of
 from transition.rules.facts import FactSource, Kind, Values
 from transition.rules.register_changes import as_value
-from transition.rules.states import CONCLUDED, MIGRATED
+from transition.rules.states import MIGRATED
 from transition.rules.steps import charged, step_on
 from transition.rules.tariffs import Ground
 from transition.workflow.assessments.outcomes import check_mic
-from transition.workflow.derived import consumption
-from transition.workflow.derived.decisions import mic_held, reallocations_ahead, share_of_mic
+from transition.workflow.derived import consumption, waiting
+from transition.workflow.derived.decisions import mic_held, share_of_mic
 from transition.workflow.effects import changes
 from transition.workflow.guards import require_reason
 from transition.workflow.locking import open_case
+from transition.workflow.settlements.changing_mic import MicRequest, require_mic_is_free, take_request
 from transition.workflow.site_cases import SiteCases
 
 
@@ -35,6 +36,8 @@ class Reallocation:
     mic_kva: Decimal | None = None
     annual_kwh: int | None = None
     final_demand: bool | None = None
+    #: The day of the certificate that it is not a Final Demand Site.
+    certified_on: date | None = None
 
 
 _FACTS = {"voltage": "voltage", "mic_kva": "MIC", "annual_kwh": "consumption", "final_demand": "final demand status"}
@@ -55,13 +58,18 @@ def reallocate(mpan: str, actor: Actor, change: Reallocation) -> None:
             raise Refusal(f"{mpan} has no tariff under Part 4 to change.")
         mic_kva = mic_held(site_cases, case, change.on)
         _check_facts(case, change, mic_kva)
-        moves_mic = change.mic_kva is not None or change.ground == Ground.GAINS_MIC
+        _check_certificate(change, site_cases.today)
+        moves_mic = change.ground == Ground.GAINS_MIC
+        if change.mic_kva is not None and not moves_mic:
+            # Whatever ground is named, a running MIC changes only by its own rules.
+            asked_on, of_use = min(site_cases.today, change.on - timedelta(1)), change.ground == Ground.USE
+            take_request(site_cases, case, MicRequest(change.mic_kva, asked_on, reason, change.on, of_use))
+            if change.final_demand is None:
+                return
         whole_site = moves_mic or change.voltage is not None or change.final_demand is not None
         cases = site_cases.in_state(*MIGRATED) if whole_site else [case]
-        if change.ground == Ground.NEW_MIC and change.on < site_cases.today:
-            raise Refusal("A MIC changed under Part 4 is never backdated, so give today's date or a later one.")
         if moves_mic:
-            _check_mic(site_cases, case, cases, change)
+            _check_mic(site_cases, case, change)
         _check_date(site_cases, cases, change)
         if moves_mic:
             cases += [
@@ -93,21 +101,22 @@ def _check_facts(case: Case, change: Reallocation, mic_kva: Decimal | None) -> N
         raise Refusal(f"{case.mpan} would not be banded by consumption, so a new figure for it changes nothing.")
 
 
-def _check_mic(site_cases: SiteCases, case: Case, cases: list[Case], change: Reallocation) -> None:
-    for each in cases:
-        returning = each.mic_in_effect and each.effective_from and each.effective_from > site_cases.today
-        if each.state not in CONCLUDED or returning or each.on_hold:
-            raise Refusal(f"Until the assessment of {each.mpan} has run its course, that is what sets the site's MIC.")
-    if later := [fact for fact in reallocations_ahead(site_cases, case) if fact.on > change.on]:
-        raise Refusal(f"Its MIC is to change on {day(later[0].on)}. A supervisor must take that back first.")
-    if change.mic_kva is not None:
-        check_mic(change.mic_kva)
+def _check_mic(site_cases: SiteCases, case: Case, change: Reallocation) -> None:
+    require_mic_is_free(site_cases, case, change.on)
     has_mic = mic_held(site_cases, case, change.on) is not None
-    if change.ground != Ground.GAINS_MIC and not has_mic:
-        raise Refusal(f"{case.mpan} has no MIC to change. Gaining one is ground (c).")
-    if change.ground == Ground.GAINS_MIC and has_mic == (change.mic_kva is not None):
-        advice = "has a MIC already; changing it is ground (b) or (d)" if has_mic else "has no MIC, so give its new one"
+    if has_mic == (change.mic_kva is not None):
+        advice = "has a MIC already; use Change the MIC" if has_mic else "has no MIC, so give its new one"
         raise Refusal(f"{case.mpan} {advice}.")
+    if change.mic_kva is not None:
+        waiting.require_planning(site_cases, check_mic(change.mic_kva))
+
+
+def _check_certificate(change: Reallocation, today: date) -> None:
+    """A No Residual tariff starts no earlier than its certificate (choice)."""
+    if change.certified_on and change.final_demand is not False:
+        raise Refusal("A certificate is only for a site that stops being a Final Demand Site.")
+    if change.certified_on and change.certified_on > min(change.on, today):
+        raise Refusal("The certificate must have arrived by today, and by the date of the change.")
 
 
 def _check_date(site_cases: SiteCases, cases: list[Case], change: Reallocation) -> None:
@@ -134,7 +143,10 @@ def _new_values(site_cases: SiteCases, case: Case, change: Reallocation, moves_m
         consumption.estimate_consumption(site_cases, case)
         if change.mic_kva is None and case.annual_kwh is not None:
             values[Kind.ASSESSED_KWH] = case.annual_kwh
-    return {kind: (value, change.on) for kind, value in values.items()}
+    dated: Values = {kind: (value, change.on) for kind, value in values.items()}
+    if change.certified_on and Kind.FINAL_DEMAND in values:
+        dated[Kind.CERTIFICATE] = None, change.certified_on
+    return dated
 
 
 def _described(site_cases: SiteCases, case: Case, change: Reallocation, reason: str) -> str:

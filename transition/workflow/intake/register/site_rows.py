@@ -123,7 +123,7 @@ def _take_details(site_cases: SiteCases, case: Case, row: Row) -> None:
         site_cases.record(case, "register", f"The register changed: {names}.")
         # Its GSP group says whose tariff IDs it takes.
         case.unbilled = case.unbilled or "gsp_group" in row.changed
-    if row.is_new or row.site_changed:
+    if row.is_new or row.site_changed or {"supply_rating_kva", "cut_out_amps"}.intersection(row.changed):
         site_cases.site_has_changed()
     site_cases.rework = site_cases.rework or row.is_new
 
