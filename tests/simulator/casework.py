@@ -9,6 +9,7 @@ from customers.common.errors import Refusal
 from notifications import outbox
 from notifications.models import Message, Status
 from notifications.smtp import Fate
+from tests.simulator import mic_changes
 from tests.simulator.office import Broken
 from tests.simulator.steps import Did, names, step
 from tests.simulator.truth import DAY, is_working
@@ -125,6 +126,7 @@ def answer_a_dispute(office, random):
         return None
     point, how = random.choice(disputed), random.choice(["accept", "determine", "determine", "revise"])
     mic = Decimal(random.choice([94, 200]))
+    mic_changes.planning_answers()
     if how == "accept":
         agreeing.accept_proposal(point.mpan, COMMAND_LINE)
         for other in office.truth.sharing(point):
@@ -263,7 +265,12 @@ def an_officer_reallocates(office, random):
         if has_mic
         else (Ground.GAINS_MIC, Decimal(250))
     )
-    reallocate(point.mpan, COMMAND_LINE, Reallocation(ground, day, "Asked for", mic_kva=mic))
+    if ground != Ground.NEW_MIC:
+        reallocate(point.mpan, COMMAND_LINE, Reallocation(ground, day, "Asked for", mic_kva=mic))
+    elif changed := mic_changes.ask(office, point, random):
+        mic, day = changed
+    else:
+        return None
     truth.agreed.append((truth.occupier, mic, office.today))
     for other in _a_person_looks(office, point):
         other.given_up_on = None if mic else day

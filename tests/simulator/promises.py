@@ -1,5 +1,5 @@
-"""What must always hold, numbered as in docs/facts.md. Items 7, 13 and 15, and parts of 1, 4 and 10, are checked by
-the steps that could break them."""
+"""What must always hold, numbered as in docs/facts.md. Items 7, 13, 15 and 17, and parts of 1, 4 and 10, are
+checked by the steps that could break them."""
 
 from collections import Counter, defaultdict
 from datetime import date

@@ -97,6 +97,8 @@ class Truth:
     agreed: list = field(default_factory=list)
     #: By MPAN: who last answered, and whether they agreed.
     answers: dict = field(default_factory=dict)
+    #: By each MIC that a customer asked for: its first day, and the MIC before it.
+    ordinary_changes: dict = field(default_factory=dict)
     m15: date | None = None
     limits: dict = field(
         default_factory=lambda: {
@@ -121,5 +123,7 @@ class Truth:
         return a_year_after(max(migrated, self.m15 or migrated))
 
     def band(self, unit, value, day):
-        tops = self.limits[unit][max(since for since in self.limits[unit] if since <= day)]
-        return 1 + sum(value > top for top in tops)
+        since = max(since for since in self.limits[unit] if since <= day)
+        while unit == "kVA" and value in self.ordinary_changes and self.ordinary_changes[value][0] > since:
+            value = self.ordinary_changes[value][1]
+        return 1 + sum(value > top for top in self.limits[unit][since])

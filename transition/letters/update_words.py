@@ -11,7 +11,7 @@ from transition.rules.expectations import last_reallocation
 from transition.rules.facts import Kind
 from transition.rules.states import SETTLING, State
 from transition.rules.steps import Step, charged, step_on
-from transition.rules.tariff_timeline import keeps_band
+from transition.rules.tariff_timeline import is_ordinary_change
 from transition.rules.tariffs import Ground
 from transition.workflow.site_cases import SiteCases
 
@@ -58,7 +58,7 @@ def _cause(site_cases: SiteCases, case: Case) -> str:
     if expected_terms.mic and not any(notified.mic for notified in held):
         return f"{_NOW} your site has a Maximum Import Capacity, which stays with it when its occupier changes."
     record = site_cases.facts(case)
-    if expected_terms.mic and (last := record.on(Kind.MIC, date.max)) and keeps_band(record, last):
+    if expected_terms.mic and (last := record.on(Kind.MIC, date.max)) and is_ordinary_change(record, last):
         return "We have changed your site's capacity, as you asked. That alone does not change its charging band."
     if expected_terms.mic and (case.state in SETTLING or case.state == State.SITE_SPECIFIC):
         return "The capacity that we wrote to you about, or the day on which it starts, has changed."

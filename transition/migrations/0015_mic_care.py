@@ -101,6 +101,7 @@ class Migration(migrations.Migration):
                     ("cover_undecided", "A found point may or may not be covered"),
                     ("wrong_tariff", "The registered tariff ID is another tariff's"),
                     ("energy_while_de_energised", "A de-energised point is using energy"),
+                    ("mic_not_carried", "The connection may not carry the MIC"),
                     ("over_mic", "Demand is above the MIC in its first year"),
                     ("unsound", "Part4's own check of the case has failed"),
                     ("misbilled", "Billing holds something that needs correcting"),

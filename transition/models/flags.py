@@ -20,6 +20,7 @@ class Flag(models.Model):
         COVER_UNDECIDED = "cover_undecided", "A found point may or may not be covered"
         WRONG_TARIFF = "wrong_tariff", "The registered tariff ID is another tariff's"
         ENERGY_WHILE_DE_ENERGISED = "energy_while_de_energised", "A de-energised point is using energy"
+        MIC_NOT_CARRIED = "mic_not_carried", "The connection may not carry the MIC"
         OVER_MIC = "over_mic", "Demand is above the MIC in its first year"
         UNSOUND = "unsound", "Part4's own check of the case has failed"
         MISBILLED = "misbilled", "Billing holds something that needs correcting"
@@ -34,6 +35,7 @@ class Flag(models.Model):
         Kind.DAMAGED_READINGS,
         Kind.RULES_CHANGED,
         Kind.COVER_UNDECIDED,
+        Kind.MIC_NOT_CARRIED,
     )
 
     #: Withdrawing or reopening a case does not deal with these.

@@ -90,7 +90,8 @@ class Kind(StrEnum):
     FORECAST_KWH = "forecast_kwh", "Forecast consumption", Trait.NONE, _KWH
     MIC = "mic_kva", "MIC", Trait.NONE, "kVA"
     #: Stated with a change of MIC for which Schedule 32 para 6.1 gives no ground.
-    KEEPS_BAND = "keeps_band", "The change of MIC keeps its band", _EVENT | _UNCHARGED
+    #: For a point that joins a site after such a change, its value is the MIC that sets the site's band.
+    KEEPS_BAND = "keeps_band", "The site keeps its band", _EVENT | _UNCHARGED
     WITHDRAWAL = "withdrawal", "Withdrawn", _EVENT
     #: Its value is the keys of the facts that no longer count.
     TAKE_BACK = "take_back", "No longer counts"

@@ -84,8 +84,13 @@ def decision_on(
     return None
 
 
-def keeps_band(record: FactRecord, mic: Fact) -> bool:
-    return any(fact.number == mic.number for fact in record.of(Kind.KEEPS_BAND))
+def is_ordinary_change(record: FactRecord, mic: Fact) -> bool:
+    """Whether the customer asked for this MIC, on no ground for a new band."""
+    return mic.source is FactSource.STAFF and _band_kept_with(record, mic) is not None
+
+
+def _band_kept_with(record: FactRecord, mic: Fact) -> Fact | None:
+    return next((fact for fact in record.of(Kind.KEEPS_BAND) if fact.number == mic.number), None)
 
 
 def banding_mic(record: FactRecord, mic: Fact, day: date, parameters: RuleParameters) -> Decimal:
@@ -93,14 +98,14 @@ def banding_mic(record: FactRecord, mic: Fact, day: date, parameters: RuleParame
 
     An ordinary change leaves the band to the MIC before it, until the limits or the site's voltage change (choice).
     """
-    while keeps_band(record, mic):
-        voltage = record.attributes(day).voltage
+    while kept := _band_kept_with(record, mic):
+        voltage, eve = record.attributes(day).voltage, mic.on - timedelta(1)
         limits = limits_on(tariffs.mic_group(voltage), day, parameters.limits)
-        before = record.on(Kind.MIC, mic.on - timedelta(1))
-        is_banded_afresh = (limits and limits.starts_on >= mic.on) or voltage != record.attributes(
-            mic.on - timedelta(1)
-        ).voltage
-        if is_banded_afresh or not (before and before.value):
+        if (limits and limits.starts_on > eve) or voltage != record.attributes(eve).voltage:
+            break
+        if kept.value:
+            return Decimal(kept.value)
+        if not ((before := record.on(Kind.MIC, eve)) and before.value):
             break
         mic = before
     return Decimal(mic.value)
@@ -191,7 +196,7 @@ def _cause(record: FactRecord, day: date, before: Terms, after: Terms) -> tuple[
         return "New band limits came into force.", ""
     if newest.ground:
         return f"An officer recorded {Ground(newest.ground).meaning}.", newest.ground
-    if keeps_band(record, newest):
+    if is_ordinary_change(record, newest):
         return "The MIC was changed at the customer's request.", ""
     if newest.source in (FactSource.REGISTER, FactSource.FEED):
         return "The register has changed.", _GROUNDS[newest.kind]

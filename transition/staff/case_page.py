@@ -37,6 +37,7 @@ _OFFERS: dict[str, str] = {
     **dict.fromkeys((Flag.Kind.ON_HOLD, Flag.Kind.NOW_COVERED, Flag.Kind.FACT_ON_FINAL), "reopen"),
     Flag.Kind.REVISED_READINGS: "reopen",
     **dict.fromkeys((Flag.Kind.STALE_FILE, Flag.Kind.FACTS_DISAGREE), "take-back"),
+    Flag.Kind.MIC_NOT_CARRIED: "reopen",
     Flag.Kind.OVER_MIC: "change-mic",
     Flag.Kind.MISBILLED: "correct-billing",
     Flag.Kind.RULES_CHANGED: "accept-rules",

@@ -45,7 +45,7 @@ def first_year_of(case: Case, today: date, book: RateBook | None = None) -> Firs
 
     def rates_on(day: date) -> Components | None:
         schedule = book.nearest(case.point.gsp_group, day)
-        return schedule and book.rates(schedule, step_on(steps[case.mpan], day).terms.tariff)
+        return book.rates(schedule, step_on(steps[case.mpan], day).terms.tariff) if schedule else None
 
     peaks, over = [], []
     for first, last in charges.months(case.watched_from, case.first_year_ends):

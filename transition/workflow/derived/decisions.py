@@ -9,9 +9,9 @@ from transition.rules import periods
 from transition.rules.clock import effective_date
 from transition.rules.facts import Fact, FactSource, Kind, Values
 from transition.rules.register_changes import as_value
-from transition.rules.states import SETTLING, State
+from transition.rules.states import CONCLUDED, SETTLING, State
 from transition.rules.steps import step_on
-from transition.rules.tariff_timeline import decision_on
+from transition.rules.tariff_timeline import banding_mic, decision_on
 from transition.workflow.site_cases import SiteCases
 
 #: The states in which an outcome has a date.
@@ -45,6 +45,15 @@ def share_of_mic(site_cases: SiteCases, case: Case, on: date) -> Fact | None:
     return found if found and found.value else None
 
 
+def band_kept(site_cases: SiteCases, mic_kva: Decimal | None, on: date) -> Decimal | None:
+    """The earlier MIC that still sets the site's band, if it holds this one by an ordinary change."""
+    for case in site_cases.in_state(*CONCLUDED) if mic_kva else ():
+        if (share := share_of_mic(site_cases, case, on)) and Decimal(share.value) == mic_kva:
+            banded_by = banding_mic(site_cases.facts(case), share, on, site_cases.rule_parameters)
+            return None if banded_by == mic_kva else banded_by
+    return None
+
+
 def reallocations_ahead(site_cases: SiteCases, case: Case) -> list[Fact]:
     return [f for f in site_cases.facts(case).of(Kind.MIC) if f.source is FactSource.STAFF and f.on > site_cases.today]
 
@@ -61,6 +70,8 @@ def _schedule(site_cases: SiteCases, case: Case) -> None:
             site_cases.add_facts(
                 each, FactSource.ASSESSMENT, new_values, dated=True, assessment=case.assessment, assessed_on=made_on
             )
+    if banded_by := band_kept(site_cases, case.mic_kva, on):
+        new_values = {**new_values, Kind.KEEPS_BAND: (as_value(banded_by), on)}
     if not mic and case.annual_kwh is not None:
         new_values = {**new_values, Kind.ASSESSED_KWH: (case.annual_kwh, on)}
     if new_values:

@@ -36,7 +36,9 @@ def follow(site_cases: SiteCases, has_new_readings: bool = False) -> None:
             case.watched_from, case.first_year_ends, case.first_year_use = since, ends, ""
             with suppress(DamagedReadings):
                 peak, half_hours = _measure(site_cases, holders, since, ends)
-                case.first_year_use = first_year_use(peak and peak.kva, half_hours // PER_DAY, started.mic_kva) or ""
+                case.first_year_use = (
+                    first_year_use(peak.kva if peak else None, half_hours // PER_DAY, started.mic_kva) or ""
+                )
                 flags = {}
                 if peak and case.first_year_use == FirstYearUse.OVER:
                     on = peak.at.astimezone(UK)

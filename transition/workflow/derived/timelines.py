@@ -12,6 +12,7 @@ from transition.rules.outcome import Outcome
 from transition.rules.states import SETTLING, UNASSESSED, State
 from transition.rules.steps import Step, applied, charged, first_difference, restated, step_on
 from transition.rules.tariff_timeline import would_be
+from transition.workflow.derived.decisions import band_kept
 from transition.workflow.site_cases import SiteCases
 from transition.workflow.unit_of_work import UnitOfWork
 
@@ -38,8 +39,9 @@ def propose(site_cases: SiteCases, case: Case) -> None:
         case.proposed_tariff = ""
         if case.outcome in (Outcome.AGGREGATED, Outcome.SITE_SPECIFIC):
             on = likely_date(case.effective_from, case.protected_until, site_cases.today)
+            banded_by = band_kept(site_cases, case.mic_kva, on) or case.mic_kva
             case.proposed_tariff = would_be(
-                site_cases.facts(case), on, case.mic_kva, case.annual_kwh, site_cases.rule_parameters
+                site_cases.facts(case), on, banded_by, case.annual_kwh, site_cases.rule_parameters
             ).name
 
 

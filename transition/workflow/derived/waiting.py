@@ -6,7 +6,7 @@ from decimal import Decimal
 from customers.common.errors import Refusal
 from customers.common.words import day, number
 from customers.models import User
-from transition.models import Case, FollowUp
+from transition.models import Case, Flag, FollowUp
 from transition.rules.follow_ups import STOP_SILENCE, FollowUpKind
 from transition.rules.states import SETTLING, State
 from transition.rules.supply_rating import rating_of, why_planning
@@ -18,7 +18,8 @@ def on_site(site_cases: SiteCases, *kinds: str) -> list[FollowUp]:
 
 
 def stops_silence(site_cases: SiteCases) -> bool:
-    return any(not each.closed_at for each in on_site(site_cases, *STOP_SILENCE))
+    is_in_doubt = any(site_cases.has_flag(case, Flag.Kind.MIC_NOT_CARRIED) for case in site_cases.cases)
+    return is_in_doubt or any(not each.closed_at for each in on_site(site_cases, *STOP_SILENCE))
 
 
 def new_follow_up(
@@ -62,19 +63,25 @@ def require_planning(site_cases: SiteCases, mic_kva: Decimal, asked_instead_of: 
 
 
 def ask_planning(site_cases: SiteCases) -> None:
-    """About a customer's figure, or about ours if a rating has come to light since. Each figure is asked about once."""
+    """About a customer's figure, or about ours if a rating has come to light since. Each figure is asked about once.
+
+    If ours is still in doubt once they have answered, the case is flagged until it is cleared or replaced.
+    """
+    flags = {}
     for case in site_cases.in_state(*SETTLING)[:1]:
         theirs = case.customer_mic_kva if case.state == State.DISPUTED else None
-        mic_kva = theirs or case.mic_kva
-        if not mic_kva or not (theirs or _rating(site_cases)) or mic_kva <= capacity_held(site_cases):
-            return
-        why = _why_planning(site_cases, mic_kva, case.mic_kva if theirs else None)
-        checks = on_site(site_cases, FollowUpKind.PLANNING)
-        if why and not any(each.mic_kva == mic_kva or not each.closed_at for each in checks):
-            new_follow_up(site_cases, case, FollowUpKind.PLANNING, mic_kva, why=why)
+        if (mic_kva := theirs or case.mic_kva) and (why := _why_planning(site_cases, mic_kva, theirs and case.mic_kva)):
+            checks = on_site(site_cases, FollowUpKind.PLANNING)
+            if not any(each.mic_kva == mic_kva or not each.closed_at for each in checks):
+                new_follow_up(site_cases, case, FollowUpKind.PLANNING, mic_kva, why=why)
+            elif not theirs and all(each.closed_at for each in checks):
+                text = f"{why}. Ask network planning again, or have a supervisor reopen the case."
+                flags[case.mpan] = {str(mic_kva): (Flag.Kind.MIC_NOT_CARRIED, text)}
+    for case in site_cases.cases:
+        site_cases.keep_flags(case, Flag.Kind.MIC_NOT_CARRIED, flags.get(case.mpan, {}))
 
 
-def capacity_held(site_cases: SiteCases) -> Decimal:
+def _capacity_held(site_cases: SiteCases) -> Decimal:
     """What the site has already needs no check."""
     held = [site_cases.site.existing_mic_kva, *(case.mic_in_effect for case in site_cases.cases)]
     return max(filter(None, held), default=Decimal(0))
@@ -85,7 +92,7 @@ def _rating(site_cases: SiteCases) -> Decimal | None:
 
 
 def _why_planning(site_cases: SiteCases, mic_kva: Decimal, asked_instead_of: Decimal | None) -> str:
-    if mic_kva <= capacity_held(site_cases):
+    if mic_kva <= _capacity_held(site_cases):
         return ""
     answered = [each for each in on_site(site_cases, FollowUpKind.PLANNING) if each.carries_kva]
     if carries := answered and max(answered, key=lambda each: (each.closed_at, each.pk)).carries_kva:
