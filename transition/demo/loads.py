@@ -46,7 +46,9 @@ def load(
     working = np.array([_working(trade, day) for day in dates]) * (1 + 0.09 * _drift(random, days, 4))
     midsummer = (1 - np.cos(np.array([(day - date(2026, 1, 15)).days for day in dates]) / 365.25 * 2 * np.pi)) / 2
     weather = 1 + (trade.summer - 1) * (midsummer + 0.18 * _drift(random, days, 8))
-    swings = np.exp(_SWINGS.get(trade.name, 0.05) * _drift(random, days * 48, 3)).reshape(days, 48)
+    # There are only so many machines to start.
+    running = np.minimum(_drift(random, days * 48, 3), 1.8)
+    swings = np.exp(_SWINGS.get(trade.name, 0.05) * running).reshape(days, 48)
     in_use = (1 - trade.idle) * working[:, None] * _opening_hours(trade) * swings
     kva = np.abs((trade.idle * random.normal(1, 0.05, (days, 48)) + in_use) * weather[:, None])
     kva *= peak_kva / kva[:365].max()

@@ -63,10 +63,10 @@ def band_edge(own: Quote | None, lower: Quote | None) -> str:
         if higher.residual and less.residual is not None and higher.residual > less.residual:
             is_forecast = higher.residual_is_forecast or less.residual_is_forecast
             gap = f"would be about {pounds(higher.residual - less.residual)} a year lower"
+            if saving > 0:
+                gap += f", making {pounds(saving + whole(higher.residual - less.residual))} in all"
             sentences.append(f"A separate transmission charge {'is likely to be lower too' if is_forecast else gap}.")
-            if saving > 0 and not is_forecast:
-                sentences.append(f"That is about {pounds(saving + whole(higher.residual - less.residual))} in all.")
-    return " ".join([*sentences, f"In any month when you went over {top} kVA, you would pay for the extra kVA."])
+    return " ".join([*sentences, f"You would pay for any demand over {top} kVA."])
 
 
 def peaks_chart(peaks: Sequence[MonthPeak], mic_kva: Decimal | None) -> list[Block]:

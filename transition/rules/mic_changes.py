@@ -37,7 +37,7 @@ def mic_starts(steps: Sequence[Step], before: date = date.max) -> list[MicStart]
 
 
 def earliest_start(requested_on: date, today: date) -> date:
-    """The first of a month after the request (para 149). No change is backdated, and not only a reduction (choice)."""
+    """A reduction is not backdated (para 150). Nor is an increase, and each starts on a month's first day (choices)."""
     return effective_date(max(requested_on, today - timedelta(1)))
 
 

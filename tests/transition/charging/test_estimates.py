@@ -41,7 +41,8 @@ def test_headroom_that_lifts_the_band_is_priced(world, rates):
     lift = estimate(world, world.due()).lift
     # 90p a day on the fixed charge, and 4 kVA at 9p.
     assert (lift.top_kva, lift.band, lift.distribution) == (90, 1, Decimal("459.90"))
-    assert lift.residual > 0 and lift.residual_is_forecast
+    # LV2 at £11.511840 a day, less LV1 at £5.797398.
+    assert (lift.residual, lift.residual_is_forecast) == (Decimal("2085.77"), False)
 
 
 @pytest.mark.parametrize("cells", [{"existing_mic": 120}, {"final_demand": "no"}])
@@ -75,10 +76,11 @@ def test_a_shared_site_has_one_fixed_and_residual_charge_afterwards(world, rates
 
 
 def test_a_forecast_is_never_quoted_but_final_rates_are(world, rates):
+    world.go_to(date(2027, 4, 1))
     point = world.due()
     words = in_plain_words(estimate(world, point))
-    assert words.count("£") == 3 and "do not hold its final rates for 2026/27" in words and "invented" in words
-    set_residual_rates(2026, FINAL, False, "Invented", world.superuser())
+    assert words.count("£") == 3 and "do not hold its final rates for 2027/28" in words and "invented" in words
+    set_residual_rates(2027, FINAL, False, "Invented", world.superuser())
     assert "about £1,825 a year now, and would be about £2,555" in in_plain_words(estimate(world, point))
 
 

@@ -1,4 +1,5 @@
 import csv
+from datetime import date
 
 import pytest
 from django.template.loader import render_to_string
@@ -108,6 +109,7 @@ def test_a_superuser_gives_final_rates_and_limits(world):
     ],
 )
 def test_the_cost_card(world, rates, rf, query, words):
+    world.go_to(date(2027, 4, 1))
     card = render_to_string("staff/charging/cost.html", cost_context(rf.get("/", query), world.case(world.due())))
     assert words in card and "Forecast" in card and "invented" in card
 

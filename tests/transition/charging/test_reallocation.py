@@ -50,9 +50,10 @@ def test_a_site_can_gain_a_mic_and_give_it_up(world):
 
 def test_a_shared_sites_points_change_mic_together(world):
     other = world.add(40, site_reference="MILL")
-    point = world.site_specific(45, site_reference="MILL")
-    expected = ("LV Site Specific Band 3", 200, "d")
-    assert (record(world, point, "d", mic_kva=Decimal(200)), last_change(world, other)) == (expected, expected)
+    point = world.site_specific(45, site_reference="MILL", supply_rating=250)
+    world.go_to(date(2027, 2, 1))
+    expected = ("LV Site Specific Band 3", 200, "b")
+    assert (record(world, point, "b", mic_kva=Decimal(200)), last_change(world, other)) == (expected, expected)
 
 
 def test_non_final_demand_has_no_band(world):
@@ -89,6 +90,7 @@ def test_protection_cannot_be_bypassed(world):
         ("a", -1, {"voltage": Voltage.HV}, "last changed on 1 January 2027"),
         ("c", 0, {"mic_kva": Decimal(99)}, "has a MIC already"),
         ("d", -1, {"mic_kva": Decimal(99)}, "never backdated"),
+        ("d", 0, {"mic_kva": Decimal(99)}, "only starts on 1 January 2027"),
     ],
 )
 def test_a_change_that_does_not_fit_is_refused(world, ground, days, facts, cause):
@@ -98,8 +100,9 @@ def test_a_change_that_does_not_fit_is_refused(world, ground, days, facts, cause
 
 
 def test_the_form_records_a_change_for_an_officer_only(world):
-    point = world.site_specific()
-    typed = {"version": 0, "ground": "b", "on": "2027-01-01", "mic_kva": "160", "reason": "New ovens"}
+    point = world.site_specific(supply_rating=250)
+    world.go_to(date(2027, 2, 1))
+    typed = {"version": 0, "ground": "b", "on": "2027-02-01", "mic_kva": "160", "reason": "New ovens"}
     refused, form = (Reallocate(world.case(point), actor, typed) for actor in (world.viewer, world.officer))
     assert form.is_valid()
     with pytest.raises(NotAllowed):

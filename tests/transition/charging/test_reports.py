@@ -77,7 +77,7 @@ def test_a_saved_forecast_is_set_against_the_months_that_have_ended(world):
     saved.refresh_from_db()
     rows = comparison_rows(saved, world.today)[-5:]
     assert [row["difference_site_days"] for row in rows] == [0, -11, -31, None, None]
-    assert (rows[2]["difference_gbp"], rows[2]["forecast_rate"]) == (-rows[2]["forecast_gbp"], "forecast")
+    assert (rows[2]["difference_gbp"], rows[2]["forecast_rate"]) == (-rows[2]["forecast_gbp"], "final")
 
 
 def test_site_days_end_when_a_concluded_site_is_disconnected(world):

@@ -9,7 +9,7 @@ from tests.support.mail import text_of
 WORKS, SCHOOL = "1299000000060", "2380001727391"
 
 
-def test_from_real_readings_to_a_new_band(world, mail, samples):
+def test_from_real_readings_to_a_new_band(world, mail, samples, rare_peaks):
     def case(mpan, *fields):
         found = next(c for c in json.loads(world.command("export_cases", "--format", "json")) if c["mpan"] == mpan)
         return [found[field] for field in fields]

@@ -38,7 +38,13 @@ def test_the_letter_opens_with_the_change_its_date_and_its_cost(world, rates):
     opening = first.partition("Why we are writing")[0]
     estimate = world.client(world.officer).get(f"/cases/{point}/").context["cost"]["estimate"]
     now, after = round(estimate.now.distribution.total), round(estimate.after.distribution.total)
-    for words in ("capacity of 91 kVA", "1 January 2027", f"about £{after - now:,} a year more", OFFER, "£361 a year"):
+    for words in (
+        "capacity of 91 kVA",
+        "1 January 2027",
+        f"£{after - now:,} more in our charges",
+        OFFER,
+        "£361 a year",
+    ):
         assert words in opening
     assert "82.00 Nov 2025 10.00 Dec 2025" in first
     assert f"Total £{now:,} £{after:,}" in second
@@ -63,10 +69,11 @@ def test_the_lower_band_is_not_offered_once_a_reading_is_above_its_limit(world):
 
 
 def test_a_transmission_saving_is_quoted_only_at_final_rates(world, rates):
+    world.go_to(date(2027, 4, 1))
     point = world.assessed(82)
     assert "transmission charge is likely to be lower too" in world.last_letter(point)
     for band, pounds in (("LV1", 4), ("LV2", 6)):
-        AddedResidualRate.objects.create(year=2026, band=band, pounds=pounds, forecast=False, source="Invented")
+        AddedResidualRate.objects.create(year=2027, band=band, pounds=pounds, forecast=False, source="Invented")
     assert "transmission charge would be about £730 a year lower" in world.last_letter(point)
 
 

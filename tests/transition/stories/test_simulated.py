@@ -53,8 +53,9 @@ def test_a_late_sweep_does_not_let_a_new_occupier_undo_days_before_theirs(world)
 
 
 def test_a_letter_about_a_reallocation_does_not_seem_to_replace_a_proposal(world):
-    point = world.site_specific()
-    reallocate(point, world.officer, Reallocation(Ground.NEW_MIC, world.today, "Asked for", mic_kva=Decimal(300)))
+    point = world.site_specific(supply_rating=300)
+    world.go_to(date(2027, 2, 1))
+    reallocate(point, world.officer, Reallocation(Ground.USE, world.today, "Asked for", mic_kva=Decimal(300)))
     withdrawing.reopen(point, world.supervisor, "Look again")
     world.confirm(point)
     world.post_letters()
@@ -78,8 +79,8 @@ def test_a_new_occupier_who_may_have_read_a_notice_hears_that_it_is_dropped(worl
 
 
 def test_a_confirmation_that_has_been_overtaken_is_not_sent(world):
-    point = world.site_specific()
-    reallocate(point, world.officer, Reallocation(Ground.NEW_MIC, APRIL, "Asked for", mic_kva=Decimal(300)))
+    point = world.site_specific(supply_rating=300)
+    reallocate(point, world.officer, Reallocation(Ground.USE, date(2027, 4, 1), "Asked for", mic_kva=Decimal(300)))
     assert [each.kind for each in world.letters(point) if each.message.status == "waiting"] == ["reallocated"]
 
 

@@ -90,7 +90,7 @@ def test_a_letter_that_is_posted_too_late_for_its_date_is_put_right(world, deter
 
 
 def test_an_accepted_figure_stands_when_the_first_letter_comes_back(world):
-    point = world.told()
+    point = world.told(supply_rating=200)
     world.reply(point, "proposes", Decimal(160))
     agreeing.accept_proposal(point, world.officer)
     comes_back(world, point, 0)
@@ -160,12 +160,13 @@ def running(world):
 @pytest.mark.parametrize(
     ("change", "says"),
     [
-        ({"ground": Ground.NEW_MIC, "mic_kva": Decimal(160)}, '"LV Site Specific Band 3", with a capacity of 160 kVA'),
+        ({"ground": Ground.USE, "mic_kva": Decimal(160)}, '"LV Site Specific Band 3", with a capacity of 160 kVA'),
         ({"ground": Ground.GAINS_MIC}, "with no charge for capacity"),
         ({"ground": Ground.VOLTAGE, "voltage": Voltage.HV}, '"HV Site Specific Band 1", with a capacity of 94 kVA'),
     ],
 )
 def test_a_reallocation_gets_a_letter(world, running, change, says):
+    world.update(running, supply_rating=200)
     reallocate(running, world.officer, Reallocation(on=MARCH, reason="Asked for", **change))
     assert waiting(world, running) == ["reallocated"]
     assert says in world.last_letter(running).partition("From 1 March 2027")[2]
@@ -173,7 +174,7 @@ def test_a_reallocation_gets_a_letter(world, running, change, says):
 
 @pytest.mark.parametrize("had_left", [False, True])
 def test_taking_a_reallocation_back_needs_a_letter_only_if_its_own_left(world, running, had_left):
-    reallocate(running, world.officer, Reallocation(Ground.NEW_MIC, MARCH, "Asked for", mic_kva=Decimal(160)))
+    reallocate(running, world.officer, Reallocation(Ground.NEW_MIC, MARCH, "Asked for", mic_kva=Decimal(110)))
     if had_left:
         world.post_letters()
     world.take_back(running, "mic_kva")

@@ -99,7 +99,9 @@ def stored(points):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_any_run_of_new_revised_and_set_aside_readings_gives_the_plain_result(world, seed):
+def test_any_run_of_new_revised_and_set_aside_readings_gives_the_plain_result(world, seed, monkeypatch):
+    # A site whose MIC is about to be decided is always read in full, which would leave nothing to compare.
+    monkeypatch.setattr(figures, "_awaits_a_decision", lambda _: False)
     random, shared = Random(seed), seed % 4 == 3
     migrated = world.today - timedelta(random.choice([60, 385]))
     points = [world.add(migration_date=migrated, site_reference="Mill") for _ in range(1 + shared)]
@@ -187,6 +189,7 @@ def test_stored_bytes_keep_their_meaning():
 
 
 def test_messages_keep_summaries_too(world, unpacked):
+    world.go_to(date(2026, 11, 2))
     point = world.add(60)
     world.messages(messages.readings(point, MIGRATED + timedelta(3), [45] * 48))
     unpacked.clear()

@@ -98,7 +98,7 @@ def test_a_tariff_id_that_becomes_known_is_sent_as_a_correction(world, tmp_path)
 
 
 def test_a_reallocation_can_be_dated_ahead(world):
-    point, april = world.site_specific(), date(2027, 4, 1)
+    point, april = world.site_specific(supply_rating=200), date(2027, 4, 1)
     reallocate(point, world.officer, Reallocation(Ground.NEW_MIC, april, "They asked", mic_kva=Decimal(200)))
     assert world.billed(point, "mic_kva")[-2:] == [(NEW_YEAR, 94), (april, 200)]
     assert world.case(point).mic_in_effect == 94

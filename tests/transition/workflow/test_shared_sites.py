@@ -79,6 +79,7 @@ def test_a_joining_point_does_not_undo_the_mic_that_the_customer_agrees(world):
     agreeing.determine(early, world.supervisor, Decimal(94), "The peak is real")
     world.sweep()
     assert world.state(late) == "assessed"
+    world.update(early, supply_rating=200)
     world.reply(early, "proposes", Decimal(160))
     agreeing.accept_proposal(early, world.officer)
     world.sweep()

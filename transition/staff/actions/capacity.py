@@ -3,13 +3,13 @@
 from typing import Any
 
 from django import forms
+from django.utils import timezone
 
 from customers.common.errors import Refusal
 from customers.common.words import day
 from transition.models import Case, TimelineStep
 from transition.reports.findings import site_view
 from transition.rules.mic_changes import mic_starts, reducible_from
-from transition.rules.review import ReviewReason
 from transition.rules.states import CONCLUDED, State
 from transition.staff.actions.base import Action
 from transition.staff.actions.deciding import Reopen
@@ -28,7 +28,9 @@ class SetAsideRarePeak(Action):
 
     @classmethod
     def is_open(cls, case: Case) -> bool:
-        return case.state == State.ASSESSMENT_DUE and ReviewReason.RARE_PEAK in case.review_reasons
+        is_due = case.state == State.ASSESSMENT_DUE and case.mic_kva
+        figures = site_view(case, timezone.localdate()).figures if is_due else None
+        return bool(figures and figures.rare)
 
     def perform(self, values: dict[str, Any]) -> None:
         figures = site_view(self.case, self.actor.today).figures

@@ -49,8 +49,10 @@ def take_request(site_cases: SiteCases, case: Case, request: MicRequest) -> None
     require_mic_is_free(site_cases, case, on)
     eve, record = on - timedelta(1), site_cases.facts(case)
     held, held_fact = mic_held(site_cases, case, eve), record.on(Kind.MIC, eve)
-    if not (held and held_fact and mic_held(site_cases, case, on)):
+    if not mic_held(site_cases, case, on):
         raise Refusal(f"{case.mpan} has no MIC to change on {day(on)}. Gaining one is ground (c) for a change of band.")
+    if not (held and held_fact):
+        raise Refusal(f"Its MIC only starts on {day(on)}, so a change starts on the first of a later month.")
     if mic_kva == mic_held(site_cases, case, on):
         raise Refusal(f"That is how {case.mpan} stands already, so there is nothing to record.")
     cases = [each for each in site_cases.cases if share_of_mic(site_cases, each, on)]
@@ -99,7 +101,7 @@ def _start(site_cases: SiteCases, request: MicRequest) -> date:
     on = request.starts_on or earliest
     if on < earliest or on.day != 1:
         raise Refusal(
-            "A change of MIC is never backdated, and starts on the first of a month after the request (para 149). "
+            "A change of MIC is never backdated (para 150), and starts on the first of a month after the request. "
             f"The earliest is {day(earliest)}."
         )
     return on
