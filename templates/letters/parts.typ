@@ -4,7 +4,7 @@
 #let house-style(body) = {
   set page(paper: "a4")
   set text(font: "Libertinus Serif", size: 11pt, lang: "en", region: "gb", hyphenate: false, ligatures: false)
-  set par(spacing: 0.95em, leading: 0.58em)
+  set par(spacing: 0.9em, leading: 0.53em)
   set smartquote(enabled: false)
   show heading: set text(fill: ink)
   show heading.where(level: 1): set text(size: 14pt)
@@ -24,7 +24,7 @@
 
 // A bar for each row, with its figure below it, and a line across them all.
 #let chart(item) = {
-  let (height, level) = (22mm, float(item.line))
+  let (height, level) = (20mm, float(item.line))
   let figures = item.rows.map(((_, figure)) => if figure == "" { 0 } else { float(figure) })
   let scale = height / calc.max(level, ..figures)
   let columns = (calc.min(1 / figures.len(), 1 / 8) * 100%,) * figures.len()

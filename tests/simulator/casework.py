@@ -254,7 +254,7 @@ def flags_are_cleared(office, random):
 
 
 @step(5)
-def an_officer_reallocates(office, random):
+def an_officer_reallocates(office, random, only_a_change_of_mic=False):
     truth = office.truth
     if truth.unreported or not (concluded := in_state(office, "site_specific", "aggregated")):
         return None
@@ -265,7 +265,7 @@ def an_officer_reallocates(office, random):
         if has_mic
         else (Ground.GAINS_MIC, Decimal(250))
     )
-    if ground != Ground.NEW_MIC:
+    if ground != Ground.NEW_MIC and not only_a_change_of_mic:
         reallocate(point.mpan, COMMAND_LINE, Reallocation(ground, day, "Asked for", mic_kva=mic))
     elif changed := mic_changes.ask(office, point, random):
         mic, day = changed
@@ -276,3 +276,9 @@ def an_officer_reallocates(office, random):
         other.given_up_on = None if mic else day
     story = f"At the occupier's request, {point.name} has {f'a MIC of {mic} kVA' if mic else 'no MIC'} from {day}."
     return Did(story, day, tuple(truth.sharing(point)))
+
+
+@step(0)
+def a_customer_asks_for_another_mic(office, random):
+    """Only the histories in test_mic_histories.py take it by name."""
+    return an_officer_reallocates(office, random, only_a_change_of_mic=True)

@@ -27,7 +27,7 @@ def ask(office, point, random):
     old = getattr(office.bills.on(point.mpan, day - DAY), "mic_kva", None)
     if not old or not all(other.is_up_to_date for other in truth.sharing(point)):
         return None
-    mic = Decimal(random.choice([70, 70, 300])) + Decimal(len(truth.agreed) + 1) / 100
+    mic = Decimal(random.choice([40, 40, 300]) + len(truth.agreed))
     if mic > old and not FollowUp.objects.filter(case__point__site__points=point.mpan, kind=FollowUpKind.PLANNING):
         follow_ups.open_follow_up(point.mpan, COMMAND_LINE, FollowUpKind.PLANNING, mic)
     planning_answers()

@@ -17,10 +17,8 @@ from transition.rules.clock import effective_date
 from transition.workflow import sweep
 from transition.workflow.assessments import outcomes
 from transition.workflow.derived import concerns, present_values, reconcile
-from transition.workflow.effects import comparing
 from transition.workflow.intake.events import handing_over, taking_back
 from transition.workflow.intake.register import row_facts, site_moves
-from transition.workflow.settlements import changing_mic
 
 pytestmark = pytest.mark.once
 
@@ -59,8 +57,6 @@ FAULTS = [
     (13, "a shared site always waits", outcomes, "would_miss_deadline", always(False), 0),
     (14, "a breach goes to today's supplier", present_values, "supplier_part", todays_supplier, 0),
     (15, "a restore forgets its batches", lost_batches, "pass_over", always(None), 15),
-    (17, "a change of MIC is backdated", changing_mic, "earliest_start", always(date.min), 0),
-    (17, "an early reduction is no exception", comparing, "early_reductions", always(set()), 0),
 ]
 
 

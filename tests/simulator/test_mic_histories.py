@@ -1,0 +1,37 @@
+"""Histories that reach a running MIC early, and then change it often among other events."""
+
+from datetime import date
+from random import Random
+
+import pytest
+
+from tests.simulator.histories import history, play
+from tests.simulator.test_histories import FIRST, HISTORIES
+from transition.workflow.effects import comparing
+from transition.workflow.settlements import changing_mic
+
+pytestmark = [pytest.mark.once, pytest.mark.slow]
+WORK, TIME, ASK = "the_office_does_its_work", "time_passes", "a_customer_asks_for_another_mic"
+
+
+def mic_history(seed):
+    random, (begin, *others) = Random(seed), history(seed)
+    names = [WORK, WORK, TIME, WORK, TIME, WORK, TIME]
+    for other, _ in others[-6:]:
+        names += [ASK, TIME, other]
+    return [begin, *((name, random.getrandbits(32)) for name in names)]
+
+
+@pytest.mark.parametrize("seed", range(FIRST, FIRST + HISTORIES // 2))
+def test_every_promise_holds_while_mics_change(db, tmp_path, seed):
+    played = play(mic_history(seed), tmp_path)
+    print(sum("At the occupier's request" in line for line in played.story), "changes")
+    assert not played.broken, "\n".join([*played.story, str(played.broken)])
+
+
+@pytest.mark.parametrize(
+    ("place", "name", "returns"), [(changing_mic, "earliest_start", date.min), (comparing, "early_reductions", set())]
+)
+def test_a_backdated_change_or_an_unapproved_early_one_is_caught(db, tmp_path, monkeypatch, place, name, returns):
+    monkeypatch.setattr(place, name, lambda *_: returns)
+    assert any((broken := play(mic_history(seed), tmp_path).broken) and broken.item == 17 for seed in range(30))
