@@ -25,7 +25,6 @@ def mic_history(seed):
 @pytest.mark.parametrize("seed", range(FIRST, FIRST + HISTORIES // 2))
 def test_every_promise_holds_while_mics_change(db, tmp_path, seed):
     played = play(mic_history(seed), tmp_path)
-    print(sum("At the occupier's request" in line for line in played.story), "changes")
     assert not played.broken, "\n".join([*played.story, str(played.broken)])
 
 

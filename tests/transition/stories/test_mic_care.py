@@ -237,6 +237,8 @@ def test_m5_a_reduction_is_never_backdated_and_waits_twelve_months(world):
     for ground, on in ((Ground.USE, JANUARY), (Ground.NEW_MIC, world.today), (Ground.USE, date(2027, 4, 15))):
         with pytest.raises(Refusal, match=r"never backdated.* The earliest is 1 April 2027"):
             reallocate(point, world.officer, Reallocation(ground, on, "They asked", mic_kva=Decimal(60)))
+    with pytest.raises(Refusal, match="Giving up a MIC is never backdated"):
+        reallocate(point, world.officer, Reallocation(Ground.GAINS_MIC, FEBRUARY, "They asked"))
     with pytest.raises(Refusal, match="Start it on 1 January 2028 or later"):
         ask(world, point, 60, starts_on=date(2027, 12, 1))
     assert claims(act(world, point, "change-mic", mic_kva="60", starts_on="2028-01-01", reason="They asked"))

@@ -109,6 +109,8 @@ def _check_mic(site_cases: SiteCases, case: Case, change: Reallocation) -> None:
         raise Refusal(f"{case.mpan} {advice}.")
     if change.mic_kva is not None:
         waiting.require_planning(site_cases, check_mic(change.mic_kva))
+    elif change.on < site_cases.today:
+        raise Refusal("Giving up a MIC is never backdated (para 150), so give today's date or a later one.")
 
 
 def _check_certificate(change: Reallocation, today: date) -> None:
