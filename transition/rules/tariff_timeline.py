@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
 from customers.common.words import number
 from transition.rules import tariffs
-from transition.rules.bands import Limits
+from transition.rules.bands import Limits, limits_on
 from transition.rules.clock import PLANNED_M15, Clock, dates
 from transition.rules.facts import START, Attributes, Fact, FactRecord, FactSource, Kind
 from transition.rules.periods import Phase, phases
@@ -49,6 +49,9 @@ def would_be(
     record: FactRecord, day: date, mic_kva: Decimal | None, annual_kwh: int | None, parameters: RuleParameters
 ) -> Tariff:
     """The tariff that an outcome would lead to on a day: with this MIC, or else banded by this consumption."""
+    held = record.on(Kind.MIC, day)
+    if held and held.value and Decimal(held.value) == mic_kva:
+        mic_kva = banding_mic(record, held, day, parameters)
     return _tariff(
         record, phases(record)[-1].migrated_on or day, record.attributes(day), day, mic_kva, annual_kwh, parameters
     )
@@ -79,6 +82,33 @@ def decision_on(
         if fact.on <= day and not parameters.is_protected(migrated_on, fact.assessed_on or fact.on):
             return fact
     return None
+
+
+def is_ordinary_change(record: FactRecord, mic: Fact) -> bool:
+    """Whether the customer asked for this MIC, on no ground for a new band."""
+    return mic.source is FactSource.STAFF and _band_kept_with(record, mic) is not None
+
+
+def _band_kept_with(record: FactRecord, mic: Fact) -> Fact | None:
+    return next((fact for fact in record.of(Kind.KEEPS_BAND) if fact.number == mic.number), None)
+
+
+def banding_mic(record: FactRecord, mic: Fact, day: date, parameters: RuleParameters) -> Decimal:
+    """The MIC that sets the band on a day when this one is in force (Schedule 32 para 6.1).
+
+    An ordinary change leaves the band to the MIC before it, until the limits or the site's voltage change (choice).
+    """
+    while kept := _band_kept_with(record, mic):
+        voltage, eve = record.attributes(day).voltage, mic.on - timedelta(1)
+        limits = limits_on(tariffs.mic_group(voltage), day, parameters.limits)
+        if (limits and limits.starts_on > eve) or voltage != record.attributes(eve).voltage:
+            break
+        if kept.value:
+            return Decimal(kept.value)
+        if not ((before := record.on(Kind.MIC, eve)) and before.value):
+            break
+        mic = before
+    return Decimal(mic.value)
 
 
 def band_source(record: FactRecord, migrated_on: date, day: date, parameters: RuleParameters) -> Fact | None:
@@ -121,7 +151,8 @@ def _terms(record: FactRecord, phase: Phase, point: Attributes, day: date, param
     assert phase.migrated_on is not None
     decided, site = decision_on(record, Kind.MIC, phase.migrated_on, day, parameters), record.known(Kind.SITE, day)
     mic_kva = Decimal(decided.value) if decided and decided.value else None
-    tariff = _tariff(record, phase.migrated_on, point, day, mic_kva, None, parameters)
+    banded_by = banding_mic(record, decided, day, parameters) if decided and mic_kva else None
+    tariff = _tariff(record, phase.migrated_on, point, day, banded_by, None, parameters)
     return Terms(tariff.name, mic_kva, tariff.band, point.supplier_id or "", site.value if site else "")
 
 
@@ -165,6 +196,8 @@ def _cause(record: FactRecord, day: date, before: Terms, after: Terms) -> tuple[
         return "New band limits came into force.", ""
     if newest.ground:
         return f"An officer recorded {Ground(newest.ground).meaning}.", newest.ground
+    if is_ordinary_change(record, newest):
+        return "The MIC was changed at the customer's request.", ""
     if newest.source in (FactSource.REGISTER, FactSource.FEED):
         return "The register has changed.", _GROUNDS[newest.kind]
     ground = ""

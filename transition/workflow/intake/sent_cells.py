@@ -14,6 +14,7 @@ from customers.models import MeteringPoint
 CONTACT = tuple(f"contact_{name}" for name in Details._fields)
 #: The register's columns that a person can correct, in words.
 SITE_CELLS = {"address": "site's address", "meter_serials": "meter serial number"}
+RATING_CELLS = ("supply_rating_kva", "cut_out_amps")
 REGISTER = "register"
 
 

@@ -72,7 +72,7 @@ def _corrected_since(point: MeteringPoint, values: dict[str, Any]) -> set[str]:
     """The cells that only repeat what a person has since corrected."""
     if not point.sent_cells:
         return set()
-    cells = {name: values[name] for name in sent_cells.SITE_CELLS if name in values}
+    cells = {name: values[name] for name in (*sent_cells.SITE_CELLS, *sent_cells.RATING_CELLS) if name in values}
     repeated = sent_cells.repeated(point, sent_cells.REGISTER, cells)
     sent_cells.remember(point, sent_cells.REGISTER, {n: v for n, v in cells.items() if v != getattr(point, n)})
     return repeated
@@ -123,7 +123,7 @@ def _take_details(site_cases: SiteCases, case: Case, row: Row) -> None:
         site_cases.record(case, "register", f"The register changed: {names}.")
         # Its GSP group says whose tariff IDs it takes.
         case.unbilled = case.unbilled or "gsp_group" in row.changed
-    if row.is_new or row.site_changed:
+    if row.is_new or row.site_changed or {"supply_rating_kva", "cut_out_amps"}.intersection(row.changed):
         site_cases.site_has_changed()
     site_cases.rework = site_cases.rework or row.is_new
 
