@@ -17,7 +17,7 @@ from tests.customers import writers
 from tests.customers.writers import AUTUMN, PACKINGS, TABLES, WORKBOOKS, as_text, expected, invent, read
 from tests.support.files import EXAMPLES
 
-pytestmark = pytest.mark.once
+pytestmark = [pytest.mark.once, pytest.mark.slow]
 
 DAYS = invent(0, (AUTUMN,), "clock", channels=2)
 TEXTS = {layout.__name__: as_text(layout(DAYS, "clock")).encode() for layout in TABLES}

@@ -11,7 +11,7 @@ from customers.readings import spill
 from tests.customers import writers
 from tests.customers.writers import AUTUMN, PACKINGS, SPRING, SUMMER, TABLES, WORKBOOKS, as_text, expected, invent, read
 
-pytestmark = pytest.mark.once
+pytestmark = [pytest.mark.once, pytest.mark.slow]
 
 seeds = st.integers(0, 2**32)
 changes = st.sampled_from([(SPRING,), (AUTUMN,), (SPRING, SUMMER, AUTUMN)])

@@ -14,7 +14,7 @@ from tests.support.install import wait_until
 from tests.support.mail import free_port
 from tests.support.providers import certificate
 
-pytestmark = pytest.mark.once
+pytestmark = [pytest.mark.once, pytest.mark.slow]
 
 
 def test_the_units_are_sound_and_run_the_documented_commands(tmp_path):

@@ -13,7 +13,7 @@ from tests.support.files import ROOT, mpan
 from tests.support.install import fetch, wait_until
 from transition.demo.messages import migration, readings, write_messages
 
-pytestmark = pytest.mark.once
+pytestmark = [pytest.mark.once, pytest.mark.slow]
 JUNE = date(2026, 6, 1)
 
 #: The real command, which waits for ever once it has written all that a message for the stalling point says.

@@ -10,7 +10,7 @@ from tests.customers.writers import PACKINGS, as_text, invent, timed_days
 from tests.support.files import ROOT, mpan, write_rows
 from tests.support.install import wait_until
 
-pytestmark = pytest.mark.once
+pytestmark = [pytest.mark.once, pytest.mark.slow]
 
 #: The real command, which waits for ever once it has written its last row.
 STALLING = """

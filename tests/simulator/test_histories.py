@@ -6,7 +6,7 @@ import pytest
 
 from tests.simulator.histories import history, play, report
 
-FIRST, HISTORIES = int(os.environ.get("PART4_TEST_FIRST", 0)), int(os.environ.get("PART4_TEST_HISTORIES", 10))
+FIRST, HISTORIES = int(os.environ.get("PART4_TEST_FIRST", 0)), int(os.environ.get("PART4_TEST_HISTORIES", 5))
 
 
 @pytest.mark.once

@@ -20,7 +20,7 @@ from transition.workflow.derived import concerns, present_values, reconcile
 from transition.workflow.intake.events import handing_over, taking_back
 from transition.workflow.intake.register import row_facts, site_moves
 
-pytestmark = pytest.mark.once
+pytestmark = [pytest.mark.once, pytest.mark.slow]
 
 
 def always(value):

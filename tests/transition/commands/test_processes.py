@@ -29,6 +29,7 @@ def test_a_refusal_exits_1_with_a_plain_sentence(install, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_serve_runs_the_sweep_in_its_own_process(install):
     install.set_up()
     install.env["PART4_SWEEP_SECONDS"] = "1"
@@ -39,6 +40,7 @@ def test_serve_runs_the_sweep_in_its_own_process(install):
     assert "holds data that is not the demo's" in install.run("demo", "--no-serve", code=1).stderr
 
 
+@pytest.mark.slow
 def test_the_demo_runs_from_a_wheel_outside_the_checkout(install, installed):
     install.command = [str(installed / "part4")]
     address = install.serve("demo", "--points", 40)

@@ -164,7 +164,10 @@ def test_every_route_is_known():
     assert sorted(set(dict(routes())) ^ set(ALLOWED)) == []
 
 
-@pytest.mark.parametrize("who", sorted(EVERYONE))
+@pytest.mark.parametrize(
+    "who",
+    [pytest.param(who, marks=[] if who in ("nobody", "outsider") else pytest.mark.slow) for who in sorted(EVERYONE)],
+)
 def test_each_visitor_gets_in_only_where_they_should(world, who):
     furnished = furnish(world)
     headers = world.key(getattr(world, KEYS[who])) if who in KEYS else {}

@@ -41,7 +41,7 @@ class SetAsideRarePeak(Action):
 
 class RecordRating(Action):
     slug, title, done = "rating", "Record the supply's rating", "The rating is recorded."
-    explanation = "A MIC above it goes to network planning. A rating on the register replaces this at its next import."
+    explanation = "A MIC above it goes to network planning. The register replaces it only with a new figure."
 
     rating_kva = mic_field("Supply rating in kVA", required=False, max_value=1_000_000)
     cut_out_amps = forms.IntegerField(
