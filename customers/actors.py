@@ -22,8 +22,9 @@ class Actor:
     #: For a supplier: which, and the distributors that have invited it.
     supplier_id: str | None = None
     reach: frozenset[str] = frozenset()
-    #: For a customer: the one site that their link opens.
+    #: For a customer: the site, or the sites, that their link opens.
     site_id: int | None = None
+    site_ids: frozenset[int] = frozenset()
 
     @classmethod
     def person(cls, user: User) -> "Actor":

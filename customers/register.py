@@ -32,6 +32,10 @@ def parse_supplier(cell: str) -> str:
     return text.upper() if re.fullmatch(r"[A-Za-z0-9]{4}", text) else text
 
 
+def parse_reference(cell: str) -> str:
+    return text_of(100)(cell).upper()
+
+
 def parse_serials(cell: str) -> str:
     return ", ".join(filter(None, re.split(r"\s*[,;|]\s*", text_of(250)(cell))))[:300]
 
@@ -70,10 +74,13 @@ PLANNED = DateColumn(
     "Planned migration date",
     other_names=["Planned migration", "Planned date", "Expected migration date"],
 )
+CUSTOMER = Column(
+    "customer_reference", "Customer reference", parse_reference, ["Customer ref", "Customer ID", "Group reference"]
+)
 
 COLUMNS = (
     MPAN,
-    Column("reference", "Site reference", lambda cell: text_of(100)(cell).upper(), ["Site ref", "Site ID"]),
+    Column("reference", "Site reference", parse_reference, ["Site ref", "Site ID"]),
     ADDRESS,
     POSTCODE,
     SERIALS,
@@ -119,6 +126,7 @@ COLUMNS = (
     Column("tariff_id", "Tariff ID", parse_tariff_id, ["DUoS tariff ID", "LLFC", "LLFC ID", "Line loss factor class"]),
     DateColumn("effective_from", "Effective from", other_names=["Effective from date", "Effective date", "EFD"]),
     *contacts.COLUMNS,
+    CUSTOMER,
 )
 
 HEADINGS = {column.field: column.heading for column in COLUMNS}

@@ -1,11 +1,12 @@
 """A letter as plain data, from which both its email text and its PDF are made."""
 
 import textwrap
+from collections.abc import Collection
 from typing import Literal, NotRequired, TypedDict
 
 
 class Block(TypedDict):
-    kind: Literal["heading", "paragraph", "list", "facts", "code", "table", "chart"]
+    kind: Literal["heading", "paragraph", "list", "facts", "code", "table", "chart", "schedule", "ticks", "blanks"]
     text: NotRequired[str]
     items: NotRequired[list[str]]
     rows: NotRequired[list[tuple[str, str]]]
@@ -17,6 +18,12 @@ class Block(TypedDict):
     svg: NotRequired[str]
     #: For a code: what an email gives in its place.
     address: NotRequired[str]
+    #: For a schedule, whose cells begin with its headings: whom each row is about, its note, and a last row.
+    keys: NotRequired[list[str]]
+    notes: NotRequired[list[str]]
+    total: NotRequired[list[str]]
+    #: Whether it sums up a whole schedule, and so is untrue of a part.
+    of_all: NotRequired[bool]
 
 
 class Document(TypedDict):
@@ -29,11 +36,39 @@ class Document(TypedDict):
     date: str
     reference: str
     blocks: list[Block]
+    #: For a copy: the name of the person to whom its words are addressed.
+    greets: NotRequired[str]
+    large_print: NotRequired[bool]
+    #: On pages of their own after the sign-off: a schedule, and a slip to send back.
+    schedule: NotRequired[Block]
+    slip: NotRequired[list[Block]]
+    #: The schedule as a spreadsheet: its headings, and then a row for each of the schedule's.
+    sheet: NotRequired[list[list[str | float | None]]]
+
+
+def narrowed(document: Document, keys: Collection[str]) -> Document:
+    """The same letter, with only these rows of its schedule."""
+    schedule = document.get("schedule")
+    if schedule is None or set(schedule["keys"]) <= set(keys):
+        return document
+    kept = [n for n, key in enumerate(schedule["keys"]) if key in keys]
+    return document | {
+        "blocks": [block for block in document["blocks"] if not block.get("of_all")],
+        "schedule": {
+            "kind": "schedule",
+            "text": "Extract from the schedule of your sites",
+            "cells": [schedule["cells"][0], *(schedule["cells"][n + 1] for n in kept)],
+            "keys": [schedule["keys"][n] for n in kept],
+            "notes": [schedule["notes"][n] for n in kept],
+        },
+        "sheet": [document["sheet"][0], *(document["sheet"][n + 1] for n in kept)],
+    }
 
 
 def as_text(document: Document) -> str:
     parts = [document["title"], f"{document['date']}\nOur reference: {document['reference']}"]
     parts += filter(None, map(_block_text, document["blocks"]))
+    parts += [_schedule_text(document["schedule"])] if "schedule" in document else []
     parts.append("\n".join(["-- ", document["sender"], *document["sender_lines"]]))
     return "\n\n".join(parts) + "\n"
 
@@ -57,6 +92,15 @@ def _block_text(block: Block) -> str:
         case "code":
             return block["address"]
     return "\n".join(map(_wrapped, block["text"].split("\n")))
+
+
+def _schedule_text(block: Block) -> str:
+    (_, *headings), *rows = block["cells"]
+    parts = [_block_text({"kind": "heading", "text": block["text"]})]
+    for (first, *cells), note in zip([*rows, *filter(None, [block.get("total")])], [*block["notes"], ""], strict=False):
+        lines = [f"{heading}: {cell}" for heading, cell in zip(headings, cells, strict=True) if cell]
+        parts.append("\n".join([first, *(_wrapped(line, "  ", "    ") for line in [*lines, note] if line)]))
+    return "\n\n".join(parts)
 
 
 def _wrapped(text: str, first: str = "", rest: str = "") -> str:

@@ -47,7 +47,7 @@ class Message(models.Model):
     held = models.BooleanField(default=False, help_text="Whether it must not leave for the present.")
     created_at = models.DateTimeField()
     attempts = models.PositiveIntegerField(default=0)
-    tried_at = models.DateTimeField(null=True, blank=True, help_text="When the last attempt began.")
+    tried_at = models.DateTimeField(null=True, blank=True, help_text="When it last led an attempt.")
     deferrals = models.PositiveIntegerField(default=0, help_text="The attempts that count against its address.")
     faults = models.PositiveIntegerField(default=0, help_text="Our own faults that it has met since an email left.")
     excused = models.BooleanField(default=False, help_text="Whether its address may be used although it failed.")
@@ -104,6 +104,20 @@ class PrintRun(models.Model):
         return f"Print batch {self.pk}"
 
 
+class Bundle(models.Model):
+    """Several messages to one person, as the one letter in which they leave. Each keeps its own part as a rendition."""
+
+    #: Of its words and its messages, so that it is not stored twice.
+    digest = models.CharField(max_length=64, unique=True)
+    subject = models.CharField(max_length=300)
+    text = models.TextField()
+    document = models.JSONField(help_text="What the PDF was made from.")
+    pdf = models.FileField(max_length=200)
+
+    def __str__(self) -> str:
+        return self.subject
+
+
 class Rendition(models.Model):
     """A message's exact words on one day. Dates in a letter count from the day that it leaves."""
 
@@ -117,6 +131,12 @@ class Rendition(models.Model):
     facts = models.JSONField(default=dict)
     printed = models.BooleanField(default=False)
     print_run = models.ForeignKey(PrintRun, models.SET_NULL, null=True, blank=True, related_name="renditions")
+    bundle = models.ForeignKey(Bundle, models.SET_NULL, null=True, blank=True, related_name="renditions")
 
     def __str__(self) -> str:
         return self.subject
+
+    @property
+    def whole(self) -> "Bundle | Rendition":
+        """What goes in the envelope or the email."""
+        return self.bundle or self

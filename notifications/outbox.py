@@ -1,16 +1,20 @@
 """The life of a message in the outbox. Each step is one conditional write, so any number of workers can share it."""
 
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime, timedelta
 from typing import Any
 
 from django.conf import settings
 from django.core.files.base import ContentFile
+from django.db import transaction
 from django.db.models import Case, F, Q, QuerySet, When
 
 from customers.models import Distributor, User
 from notifications import pdf
-from notifications.documents import Document, as_text
-from notifications.models import Channel, Message, Rendition, Status
+from notifications.documents import Document, as_text, narrowed
+from notifications.models import Bundle, Channel, Message, Rendition, Status
 
 #: The wait after each failed attempt. The last one repeats.
 BACK_OFF = [timedelta(minutes=minutes) for minutes in (1, 5, 15, 60, 240)]
@@ -68,6 +72,26 @@ def claim(message_id: Any, now: datetime) -> Message | None:
     return Message.objects.select_related("distributor").get(pk=message_id)
 
 
+def claim_with(lead: Message, others: QuerySet[Message], now: datetime) -> list[Message]:
+    """Those that are to leave in one email with a message that is claimed. It is first among them.
+
+    One that another worker has claimed by itself is taken from that worker. Only the lead counts as tried.
+    """
+    with transaction.atomic():
+        if not this_attempt(lead).filter(status=Status.CLAIMED).exists():
+            return [lead]
+        free = Q(status=Status.WAITING) | Q(status=Status.CLAIMED, tried_at__isnull=False)
+        taken = Message.objects.filter(free, pk__in=list(others.exclude(pk=lead.pk).values_list("pk", flat=True)))
+        ids = list(taken.values_list("pk", flat=True))
+        taken.update(status=Status.CLAIMED, attempts=F("attempts") + 1, tried_at=None, due_at=now + _lease())
+        return [lead, *Message.objects.filter(pk__in=ids).order_by("key")]
+
+
+def release(message: Message, now: datetime) -> None:
+    """For one that was claimed, and is not going to be tried after all."""
+    this_attempt(message).filter(status=Status.CLAIMED).update(status=Status.WAITING, due_at=now, tried_at=None)
+
+
 def this_attempt(message: Message) -> QuerySet[Message]:
     """The row, unless a later attempt has taken it over."""
     return Message.objects.filter(pk=message.pk, attempts=message.attempts)
@@ -77,6 +101,15 @@ def begin_handing_over(message: Message, rendition: Rendition, now: datetime) ->
     """False if it has been cancelled or reclaimed since it was claimed."""
     claimed = this_attempt(message).filter(status=Status.CLAIMED)
     return bool(claimed.update(status=Status.HANDING_OVER, rendition=rendition, due_at=now + _lease()))
+
+
+@transaction.atomic
+def hand_over_together(messages: Sequence[Message], renditions: Sequence[Rendition], now: datetime) -> bool:
+    """All of them or none, as one email speaks for them all."""
+    pairs = sorted(zip(messages, renditions, strict=True), key=lambda pair: pair[0].pk)
+    is_whole = all(begin_handing_over(message, rendition, now) for message, rendition in pairs)
+    transaction.set_rollback(not is_whole)
+    return is_whole
 
 
 def try_later(message: Message, why: str, now: datetime, deferred: bool = False) -> None:
@@ -98,13 +131,44 @@ def recover(now: datetime) -> int:
 def keep_letter(message: Message, document: Document, dated: date, facts: dict[str, Any]) -> Rendition:
     """Store a letter's text and PDF, unless these very words are stored already."""
     text = as_text(document)
-    if same := message.renditions.filter(dated=dated, text=text, document=document).first():
+    if same := message.renditions.filter(dated=dated, text=text, document=document, bundle=None).first():
         return same
     rendition = Rendition(
         message=message, dated=dated, subject=document["title"], text=text, document=document, facts=facts
     )
     rendition.pdf.save(f"letters/{dated:%Y/%m}/{message.pk}.pdf", ContentFile(pdf.letters([document])))
     return rendition
+
+
+@transaction.atomic
+def keep_bundle(
+    messages: Sequence[Message], document: Document, dated: date, facts: Mapping[Any, dict[str, Any]]
+) -> list[Rendition]:
+    """As `keep_letter`, for messages that leave as one. The schedule's keys, and those of `facts`, are theirs."""
+    digest = hashlib.sha256(json.dumps([document, list(facts.values())]).encode()).hexdigest()
+    if (bundle := Bundle.objects.filter(digest=digest).first()) is None:
+        bundle = Bundle(digest=digest, subject=document["title"], text=as_text(document), document=document)
+        bundle.pdf.save(f"letters/{dated:%Y/%m}/{digest[:32]}.pdf", ContentFile(pdf.letters([document])))
+    kept = {each.message_id: each for each in bundle.renditions.defer("document")}
+    for message in (message for message in messages if message.pk not in kept):
+        part = narrowed(document, [message.key])
+        kept[message.pk] = bundle.renditions.create(
+            message=message,
+            dated=dated,
+            subject=bundle.subject,
+            text=as_text(part),
+            document=part,
+            facts=facts[message.key],
+        )
+    return [kept[message.pk] for message in messages]
+
+
+def left_with(message: Message) -> list[Message]:
+    """It, and the others that were handed over in the same email or envelope and have fared as it has."""
+    if not (message.rendition and message.rendition.bundle_id):
+        return [message]
+    others = Message.objects.filter(rendition__bundle=message.rendition.bundle_id, status=message.status)
+    return [message, *others.exclude(pk=message.pk).order_by("key")]
 
 
 def keep_email(message: Message, dated: date) -> Rendition:

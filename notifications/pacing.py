@@ -55,8 +55,7 @@ def claim(message_id: object, now: datetime) -> Message | None:
     """Claims first and counts afterwards, so that two workers cannot both take the last place."""
     message = outbox.claim(message_id, now)
     if message and (_is_over_a_limit(now) or _in_flight(now) > _MOST_AT_ONCE):
-        claimed = outbox.this_attempt(message).filter(status=Status.CLAIMED)
-        claimed.update(status=Status.WAITING, due_at=now, tried_at=None)
+        outbox.release(message, now)
         return None
     return message
 
@@ -95,7 +94,7 @@ def is_singled_out(message: Message, before: datetime | None, detail: str) -> bo
 
 
 def _in_flight(now: datetime) -> int:
-    return Message.objects.filter(status__in=IN_FLIGHT, due_at__gte=now).count()
+    return Message.objects.filter(status__in=IN_FLIGHT, due_at__gte=now, tried_at__isnull=False).count()
 
 
 def _faulted(*also: Status) -> QuerySet[Message]:

@@ -2,12 +2,15 @@
 
 import json
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
+from io import BytesIO
 from pathlib import Path
 
 import typst
 from django.conf import settings
+from django.db.models.fields.files import FieldFile
+from pypdf import PdfReader, PdfWriter
 
 from notifications.documents import Document
 
@@ -30,6 +33,19 @@ def render(template: str, data: object) -> bytes:
 def letters(documents: Sequence[Document], title: str = "") -> bytes:
     """One PDF. Where there are several letters, each begins on a fresh sheet when printed on both sides."""
     return render("letter.typ", {"title": title or documents[0]["title"], "letters": documents})
+
+
+def joined(files: Iterable[FieldFile]) -> bytes:
+    """As `letters`, from PDFs that are stored already."""
+    writer, out = PdfWriter(), BytesIO()
+    for file in files:
+        with file.open("rb"):
+            for page in PdfReader(BytesIO(file.read())).pages:
+                writer.add_page(page)
+        if len(writer.pages) % 2:
+            writer.add_blank_page()
+    writer.write(out)
+    return out.getvalue()
 
 
 def unprintable(data: object) -> str:

@@ -15,6 +15,7 @@ from django.conf import settings
 from django.core.mail.backends.smtp import EmailBackend
 from django.utils import timezone
 
+from customers.files.export import CONTENT_TYPES, export
 from notifications import oauth
 from notifications.models import Message, Rendition
 from notifications.replies import Blame, blame
@@ -129,10 +130,14 @@ def compose(message: Message, rendition: Rendition) -> EmailMessage:
     email["Date"] = format_datetime(timezone.now())
     email["Message-ID"] = f"<{message.pk}@{sender.domain}>"
     email["Auto-Submitted"] = "auto-generated"
-    email.set_content(rendition.text)
-    if rendition.pdf:
-        with rendition.pdf.open("rb") as file:
+    whole = rendition.whole
+    email.set_content(whole.text)
+    if whole.pdf:
+        with whole.pdf.open("rb") as file:
             email.add_attachment(file.read(), "application", "pdf", filename="letter.pdf")
+    if sheet := whole.document.get("sheet"):
+        rows = (dict(zip(sheet[0], row, strict=True)) for row in sheet[1:])
+        email.add_attachment(export(sheet[0], rows, "xlsx"), *CONTENT_TYPES["xlsx"].split("/"), filename="sites.xlsx")
     return email
 
 

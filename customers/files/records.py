@@ -25,7 +25,7 @@ _LIKE_AN_MPAN = re.compile(r"([0-9][ -]?){12}|[0-9]E\+[0-9]")
 _DASH_OR_UNIT = re.compile(r"[-=\u2013\u2014]+|\(?(kWh|kVA|dd/mm/yyyy)\)?", re.IGNORECASE)
 _EMPTY: list[str] = []
 #: Part of every digest. Raise it when a change makes a row mean something else, so that each is read again.
-_READER = 2
+_READER = 3
 
 
 class Style(NamedTuple):

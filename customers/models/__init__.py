@@ -1,4 +1,5 @@
 from customers.models.audit import AuditEntry
+from customers.models.customers import Customer, Party
 from customers.models.keys import ApiKey
 from customers.models.layouts import KnownLayout
 from customers.models.organisations import Distributor, Supplier
@@ -11,10 +12,12 @@ __all__ = [
     "ApiKey",
     "AuditEntry",
     "Contact",
+    "Customer",
     "Distributor",
     "KnownLayout",
     "Membership",
     "MeteringPoint",
+    "Party",
     "ReadingBlock",
     "Role",
     "Site",

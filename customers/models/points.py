@@ -1,6 +1,7 @@
 from django.db import models
 
 from customers.common.fields import WordsField
+from customers.models.customers import Customer
 from customers.models.organisations import Distributor, Supplier
 from customers.terms import Metering, Route, Voltage, choices
 
@@ -15,6 +16,9 @@ class Site(models.Model):
     #: The number of its present occupancy, and when Part4 learned that the one before had ended.
     occupancy = models.PositiveSmallIntegerField(default=0)
     occupancy_opened_at = models.DateTimeField(null=True, blank=True)
+    customer = models.ForeignKey(Customer, models.PROTECT, null=True, blank=True, related_name="sites")
+    #: Digests of the customer references, and of the suggested groups, that only staff can put it back in.
+    barred_groups = WordsField()
     #: Stored by release 0.3.0, and no longer read.
     turn = models.BigIntegerField(default=0, db_default=0, editable=False)
 
@@ -89,6 +93,8 @@ class Contact(models.Model):
     phone = models.CharField(max_length=40, blank=True)
     address = models.CharField(max_length=300, blank=True)
     given_at = models.DateTimeField()
+    wants_post = models.BooleanField(default=False)
+    large_print = models.BooleanField(default=False)
 
     def __str__(self) -> str:
         return self.name or self.email or self.address or self.phone

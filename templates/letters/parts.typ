@@ -32,9 +32,9 @@
   let label(name, figure) = [#if figure == "" [None] else { strong(figure) } \ #name]
   let said = item.rows.map(((name, figure)) => name + ": " + if figure == "" { "no readings" } else { figure })
   block(breakable: false, width: 100%, {
-    block(below: 2mm, text(size: 10pt)[#strong(item.text) (the dashed line)])
+    block(below: 2mm, text(size: 0.91em)[#strong(item.text) (the dashed line)])
     figure(alt: said.join(", "), {
-      set text(size: 8pt)
+      set text(size: 0.73em)
       block(width: 100%, height: height, below: 1.2mm, stroke: (bottom: 0.5pt), {
         grid(columns: columns, rows: height, align: center + bottom, ..bars)
         place(bottom, dy: -level * scale, line(length: 100%, stroke: (thickness: 1pt, dash: "dashed")))
@@ -45,7 +45,7 @@
 }
 
 #let sums(cells) = block(breakable: false, table(
-  columns: (1fr,) + (24mm,) * (cells.first().len() - 1),
+  columns: (1fr,) + (6.2em,) * (cells.first().len() - 1),
   align: (x, _) => if x == 0 { left } else { right },
   stroke: (_, y) => (bottom: if y in (0, cells.len() - 2) { 0.6pt } else { 0.3pt + luma(190) }),
   inset: (x: 1.5mm, y: 1.2mm),
@@ -58,6 +58,39 @@
 #let led(words) = {
   let lead = words.match(regex("^[A-Za-z ]{1,20}: "))
   if lead == none { words } else { strong(lead.text) + words.slice(lead.end) }
+}
+
+// A line for each site, with its note across the whole width below it. The headings repeat on each page.
+#let schedule(item) = {
+  let (headings, ..rows) = item.cells
+  let is-figure(x) = headings.at(x).contains(regex("kVA|cost"))
+  let site(row, note) = {
+    let (address, ..numbers) = row.first().split("\n")
+    let lead = table.cell(breakable: false, lines((strong(address), ..numbers)))
+    let below = table.cell(colspan: row.len(), breakable: false, inset: (top: 0mm), text(size: 0.92em, note))
+    (lead, ..row.slice(1), ..if note != "" { (below,) }, table.hline(stroke: 0.3pt + luma(150)))
+  }
+  heading(level: 2, item.text)
+  set text(size: 0.86em)
+  table(
+    columns: (2.7fr,) + range(1, headings.len()).map(x => if is-figure(x) { 0.9fr } else { 1.3fr }),
+    align: (x, _) => if is-figure(x) { right } else { left },
+    stroke: none,
+    inset: (x: 1.5mm, y: 1.4mm),
+    table.header(..headings.map(strong), table.hline(stroke: 0.6pt)),
+    ..rows.zip(item.notes).map(pair => site(..pair)).flatten(),
+    ..item.at("total", default: ()).map(strong),
+  )
+}
+
+// The same in large print, where a table would not fit.
+#let listed(item) = {
+  let (headings, ..rows) = item.cells
+  heading(level: 2, item.text)
+  for (row, note) in (..rows, ..if "total" in item { (item.total,) }).zip(item.notes + ("",)) {
+    let facts = headings.zip(row).slice(1).filter(pair => pair.last() != "").map(pair => pair.join(": "))
+    block(breakable: false, above: 1.4em, lines((strong(row.first()), ..facts, note)))
+  }
 }
 
 #let part(item) = if item.kind == "heading" {
@@ -74,6 +107,11 @@
   chart(item)
 } else if item.kind == "table" {
   sums(item.cells)
+} else if item.kind == "ticks" {
+  grid(columns: (8mm, 1fr), row-gutter: 4mm, align: horizon, ..item.items.map(words => (square(size: 5mm), words)).flatten())
+} else if item.kind == "blanks" {
+  let ruled(label) = (label, line(length: 100%, stroke: 0.5pt))
+  grid(columns: (70mm, 1fr), inset: (top: 7mm), align: bottom, ..item.items.map(ruled).flatten())
 } else if item.kind == "code" {
   block(breakable: false, grid(
     columns: (22mm, 1fr),
@@ -120,6 +158,18 @@
     fitted(84mm, 32mm, lines(letter.recipient_lines)),
     align(right + bottom)[#letter.date \ #text(size: 10pt)[Our reference: #letter.reference]],
   ))
+  // The address keeps its size, so that it fits the window.
+  let is-large = letter.at("large_print", default: false)
+  set text(size: 16pt) if is-large
+  show heading.where(level: 1): set text(size: 20pt) if is-large
+  show heading.where(level: 2): set text(size: 18pt) if is-large
   heading(level: 1, letter.title)
   body-of(letter.blocks)
+  if "schedule" in letter {
+    page(flipped: not is-large, if is-large { listed(letter.schedule) } else { schedule(letter.schedule) })
+  }
+  if "slip" in letter {
+    pagebreak(to: "odd")
+    letter.slip.map(part).join()
+  }
 }

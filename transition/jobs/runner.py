@@ -87,9 +87,10 @@ def run(job: Job) -> bool:
 
 def _work(job: Job, report: Report) -> dict[str, Any]:
     # The readers are slow to load, and most sweeps find no job.
-    from transition.jobs import bulk, changes, shown, uploads
+    from transition.jobs import bulk, changes, printing, shown, uploads
 
-    work = uploads.work if job.kind in uploads.IMPORTERS else changes.work if job.kind == Job.Kind.CHANGE else bulk.work
+    by_kind = dict.fromkeys(uploads.IMPORTERS, uploads.work) | dict.fromkeys(printing.KINDS, printing.work)
+    work = changes.work if job.kind == Job.Kind.CHANGE else by_kind.get(job.kind, bulk.work)
     try:
         return work(job, report, partial(lease.keep, job))
     except shown.ShowAgain:

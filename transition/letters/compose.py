@@ -2,20 +2,21 @@
 
 import re
 from collections.abc import Mapping
-from datetime import date
-from typing import Any
+from datetime import date, timedelta
+from typing import Any, NamedTuple
 
 from customers.common.words import day
 from customers.models import MeteringPoint
-from customers.readings.store import require_sound
+from notifications import outbox
 from notifications.documents import Block, Document
-from notifications.models import Message
+from notifications.models import Channel, Message
 from transition.charges.pricing.first_year_costs import first_year_of
 from transition.charges.pricing.quotes import Quoter
 from transition.charges.pricing.wording import in_plain_words
-from transition.letters import costs, first_year_words, reply_links, wording
+from transition.letters import costs, first_year_words, reply_links, slips, wording
 from transition.letters.addressing import OCCUPIER, Addressee
-from transition.letters.kinds import OF_THE_FIRST_YEAR, LetterKind
+from transition.letters.kinds import OF_THE_FIRST_YEAR, LetterKind, Purpose, about
+from transition.letters.letter_queue import IN_PLACE_OF, LARGE_PRINT, NOT_BEFORE
 from transition.letters.wording import RIGHTS, Text, current_text
 from transition.models import Case, Policy, ReplyLink
 from transition.rules.clock import effective_date
@@ -24,12 +25,36 @@ from transition.rules.states import State
 _POSTCODE = re.compile(r"\s+(?=[A-Z]{1,2}[0-9][A-Z0-9]? ?[0-9][A-Z]{2}$)")
 #: What fits the window of an envelope, under the name.
 _ADDRESS_LINES = 5
+#: How long a letter may take to arrive (choice).
+_IN_THE_POST = timedelta(3)
 _COSTED = {"basis", "band_edge", "cost", "going_over", "estimate", "charges_table", "peaks_chart"}
+
+
+class Stated(NamedTuple):
+    """What one site's letter says on one day."""
+
+    facts: dict[str, Any]
+    #: What its cases must keep to, once it has left.
+    promises: dict[str, Any]
+    reply_by: date
 
 
 def compose(message: Message, policy: Policy, today: date) -> tuple[Document, dict[str, Any]]:
     """The letter, and the promises in it that the case must keep."""
     text, rights = current_text(policy.pk, message.kind), current_text(policy.pk, RIGHTS)
+    facts, promises, reply_by = stated(message, policy, today)
+    promises |= {"wording": text.version, "rights_wording": rights.version}
+    pictures = _add_costs(facts, message.kind, text, today)
+    link = reply_links.link_for(message.letter, reply_by) if "{reply_link}" in text.body else None
+    document = assemble(text, rights, facts, Addressee.of(message), policy, today, link, pictures)
+    if IN_PLACE_OF in facts:
+        document["blocks"].insert(1, {"kind": "paragraph", "text": in_place_of(facts)})
+    if needs_slip(message):
+        document["slip"] = slips.for_a_site(facts, policy.distributor)
+    return document, promises
+
+
+def stated(message: Message, policy: Policy, today: date) -> Stated:
     group = _gsp_group(message)
     earliest = policy.change_date(today, today, group)
     facts: dict[str, Any] = {
@@ -37,17 +62,38 @@ def compose(message: Message, policy: Policy, today: date) -> tuple[Document, di
         "earliest_change": day(effective_date(today)),
         **{name: value for name, value in message.data.items() if value},
     }
-    promises: dict[str, Any] = {"wording": text.version, "rights_wording": rights.version}
-    promises |= {name: facts.pop(name) for name in ("tells", "replaces") if name in facts}
-    if message.kind == LetterKind.DETERMINED:
+    promises: dict[str, Any] = {name: facts.pop(name) for name in ("tells", "replaces") if name in facts}
+    if about(message.kind).purpose is Purpose.SETTLEMENT:
         told = promises.get("tells", {})
-        promises["tells"] = {mpan: {**each, "on": each["on"] or earliest.isoformat()} for mpan, each in told.items()}
+        if message.kind == LetterKind.DETERMINED:
+            earliest = max(earliest, date.fromisoformat(facts.get(NOT_BEFORE, earliest.isoformat())))
+            told = promises["tells"] = {
+                m: {**each, "on": each["on"] or earliest.isoformat()} for m, each in told.items()
+            }
+        starts = min((date.fromisoformat(each["on"]) for each in told.values() if each["on"]), default=earliest)
+        facts["effective_from"] = message.data.get("effective_from") or day(starts)
+        facts["objecting"] = objecting(starts, today)
     reply_by = policy.reply_date(today, group)
     if message.kind == LetterKind.PROPOSAL:
         facts["reply_by"], promises["reply_by"] = day(reply_by), reply_by.isoformat()
-    pictures = _add_costs(facts, message.kind, text, today)
-    link = reply_links.link_for(message.letter, reply_by) if "{reply_link}" in text.body else None
-    return assemble(text, rights, facts, Addressee.of(message), policy, today, link, pictures), promises
+    return Stated(facts, promises, reply_by)
+
+
+def objecting(starts: date, today: date) -> str:
+    """Nobody is told to object by a day that will have gone when the letter reaches them."""
+    if starts > today + _IN_THE_POST:
+        return (
+            f"If this figure is wrong, tell us before {day(starts)}, and we will hold the change while we look into it."
+        )
+    return "If this figure is wrong, tell us as soon as you can, and we will look into it."
+
+
+def in_place_of(facts: Mapping[str, str]) -> str:
+    return f"This takes the place of our proposal of {facts[IN_PLACE_OF]}."
+
+
+def needs_slip(message: Message) -> bool:
+    return message.kind == LetterKind.PROPOSAL and (message.channel == Channel.POST or not outbox.has_mail_server())
 
 
 def _gsp_group(message: Message) -> str:
@@ -58,19 +104,25 @@ def _gsp_group(message: Message) -> str:
     return max(points.values_list("gsp_group", flat=True), default="")
 
 
+def quoter_for(facts: Mapping[str, str], today: date) -> Quoter:
+    case = Case.objects.select_related("point__site", "assessment", "distributor__policy").get(pk=facts["mpan"][:13])
+    quoter = Quoter(case, today)
+    # The letter waits for damaged readings to be mended, as it would otherwise leave without its costs.
+    quoter.require_sound()
+    return quoter
+
+
 def _add_costs(facts: dict[str, Any], kind: str, text: Text, today: date) -> dict[str, list[Block]]:
     """Adds the sentences that rest on rates and readings, and returns the chart and the table."""
     used = set(wording.PLACEHOLDER.findall(f"{text.subject} {text.body}"))
     if not (used & _COSTED or kind in OF_THE_FIRST_YEAR):
         return {}
-    case = Case.objects.select_related("point__site", "assessment", "distributor__policy").get(pk=facts["mpan"][:13])
-    # The letter waits for damaged readings to be mended, as it would otherwise leave without its costs.
-    require_sound(list(case.point.site.points.values_list("pk", flat=True)))
+    quoter, pictures = quoter_for(facts, today), {}
+    case = quoter.case
     if kind in OF_THE_FIRST_YEAR:
         year = first_year_of(case, today)
         facts.update(first_year_words.words(year) if year else {})
         return {}
-    quoter, pictures = Quoter(case, today), {}
     facts["band_edge"] = costs.band_edge(quoter.own, quoter.lower)
     if kind == LetterKind.PROPOSAL and facts["band_edge"] and "band_edge" not in used:
         # Wording that gives it no place of its own still tells the customer.
@@ -89,7 +141,7 @@ def _add_costs(facts: dict[str, Any], kind: str, text: Text, today: date) -> dic
 def assemble(
     text: Text,
     rights: Text,
-    facts: dict[str, str],
+    facts: dict[str, Any],
     to: Addressee,
     policy: Policy,
     today: date,
@@ -111,7 +163,7 @@ def assemble(
         "reply_link": [reply_links.block(link)] if link else [],
         **(pictures or {}),
     }
-    return Document(
+    document = Document(
         title=wording.fill(text.subject, facts)[:300],
         sender=distributor.name,
         sender_lines=[distributor.address, distributor.phone, distributor.email],
@@ -121,6 +173,7 @@ def assemble(
         reference=facts["mpan"],
         blocks=list(wording.blocks(text.body, facts, inserts)),
     )
+    return document | {"large_print": True} if facts.get(LARGE_PRINT) else document
 
 
 def address_lines(address: str) -> list[str]:

@@ -15,13 +15,14 @@ def headline(estimate: Estimate | None) -> str:
     if estimate is None:
         return "We cannot estimate the cost from what we hold. Your supplier can tell you more."
     now, after = estimate.now, estimate.after
-    ours, transmission = whole(after.distribution.total) - whole(now.distribution.total), _transmission_gap(now, after)
+    ours, transmission = yearly_change(estimate)
     invented = ", at rates invented for a demonstration" if estimate.schedule.invented else ""
     whose, gap = ("the network charges", ours + transmission) if transmission else ("our charges", ours)
     change = f"about {pounds(abs(gap))} a year {'more' if gap > 0 else 'less'} than" if gap else "about the same as"
     opening = f"We estimate that {whose} for your site would be {change} now, before VAT{invented}."
     if transmission:
-        return f"{opening} That is {_more(ours)} in our charges, and {_more(transmission)} in a transmission charge."
+        parts = f"{more_or_less(ours)} in our charges, and {more_or_less(transmission)} in a transmission charge"
+        return f"{opening} That is {parts}."
     if transmission is not None or now.rates.keys() == after.rates.keys():
         return opening
     way = "may change"
@@ -32,6 +33,12 @@ def headline(estimate: Estimate | None) -> str:
     return f"{opening} A separate transmission charge also depends on your band, and {way}."
 
 
+def yearly_change(estimate: Estimate) -> tuple[Decimal, Decimal | None]:
+    """In our charges, and in the transmission charge, in whole pounds."""
+    now, after = estimate.now, estimate.after
+    return whole(after.distribution.total) - whole(now.distribution.total), _transmission_gap(now, after)
+
+
 def _transmission_gap(now: Cost, after: Cost) -> Decimal | None:
     """None unless both rates are final, as a forecast is never quoted."""
     if now.residual is None or after.residual is None or now.residual_is_forecast or after.residual_is_forecast:
@@ -39,7 +46,7 @@ def _transmission_gap(now: Cost, after: Cost) -> Decimal | None:
     return whole(after.residual) - whole(now.residual)
 
 
-def _more(gap: Decimal) -> str:
+def more_or_less(gap: Decimal) -> str:
     return f"{pounds(abs(gap))} {'more' if gap > 0 else 'less'}" if gap else "no change"
 
 

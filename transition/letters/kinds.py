@@ -17,6 +17,8 @@ class Purpose(Enum):
     UPDATE = auto()
     #: It tells them of no new terms.
     PROMPT = auto()
+    #: It repeats a letter that has left, to another address. Nothing rests on its arriving.
+    COPY = auto()
 
 
 class About(NamedTuple):
@@ -37,7 +39,7 @@ def _notice(may_use: str, must_use: str, leads_to: State) -> About:
 
 _DECISION = "peak peak_date finding new_tariff site_details reply_link rights"
 _MIC = f"{_DECISION} mic basis estimate cost going_over band_edge peaks_chart charges_table"
-_OPEN_MIC, _DATED_MIC = f"{_MIC} reply_by earliest_change", f"{_MIC} effective_from"
+_OPEN_MIC, _DATED_MIC = f"{_MIC} reply_by earliest_change", f"{_MIC} effective_from objecting"
 _CHANGE = "cause terms site_details rights"
 _USAGE = "mic usage usage_cost going_over reduce_from site_details rights"
 _SETTLED = About(Purpose.SETTLEMENT, _DATED_MIC, "mic effective_from", (State.MIC_SETTLED, State.SITE_SPECIFIC))
@@ -76,6 +78,11 @@ class LetterKind(models.TextChoices):
     DETERMINED = "determined", _SETTLED, "Notice of a determined MIC"
     DROPPED = "dropped", About(Purpose.UPDATE, _CHANGE, "cause"), "Notice that a MIC no longer applies"
     ALTERED = "altered", About(Purpose.UPDATE, _CHANGE, "cause terms"), "Notice of the MIC and tariff that now apply"
+    PARTLY = (
+        "partly",
+        About(Purpose.UPDATE, _CHANGE, "cause terms"),
+        "Notice that a MIC stands for the rest of the site",
+    )
     REALLOCATED = "reallocated", About(Purpose.UPDATE, _CHANGE, "cause terms"), "Notice of a reallocation"
     OVER_MIC = "over_mic", About(Purpose.PROMPT, _USAGE, "mic usage", CONCLUDED), "Letter about exceeding the MIC"
     UNDER_MIC = (
@@ -83,6 +90,7 @@ class LetterKind(models.TextChoices):
         About(Purpose.PROMPT, _USAGE, "mic usage reduce_from", CONCLUDED),
         "Letter about an underused MIC",
     )
+    COPY = "copy", About(Purpose.COPY, ""), "Copy of a letter"
 
 
 #: Each has the name of the `FirstYearUse` that it is about.

@@ -58,7 +58,14 @@ def update_owed(site_cases: SiteCases, case: Case, outcome_is_coming: bool = Fal
         wrong = [notified for notified in wrong if then.differs_in_mic(notified)]
     if outcome_is_coming or not wrong:
         return None
-    return LetterKind.ALTERED if now.mic else LetterKind.DROPPED
+    if now.mic:
+        return LetterKind.ALTERED
+    return LetterKind.PARTLY if rest_with_a_mic(site_cases, case) else LetterKind.DROPPED
+
+
+def rest_with_a_mic(site_cases: SiteCases, case: Case) -> list[Case]:
+    """The site's other points for which a MIC is proposed, settled or running."""
+    return [other for other in site_cases.cases if other != case and expected_terms(site_cases, other).mic]
 
 
 def tells(site_cases: SiteCases, kind: str, case: Case) -> dict[str, str]:

@@ -9,14 +9,19 @@ from notifications.models import Channel
 from transition.charges.pricing.quotes import MonthPeak, Quote
 from transition.letters import costs
 from transition.letters.addressing import Addressee
-from transition.letters.compose import assemble
+from transition.letters.compose import assemble, objecting
 from transition.letters.kinds import LetterKind, about
+from transition.letters.many_sites import COVERS, YEARLY, total, with_schedule
 from transition.letters.wording import PLACEHOLDER, RIGHTS, Text, current_text
 from transition.models import Policy, ReplyLink
 from transition.rules.charges import Components
 from transition.rules.clock import effective_date
 
-PARTS = {RIGHTS: "The customer's rights", **dict(LetterKind.choices)}
+PARTS = {
+    RIGHTS: "The customer's rights",
+    **{kind.value: kind.label for kind in LetterKind if kind != LetterKind.COPY},
+    **{part: cover.title for part, cover in COVERS.items()},
+}
 MEANINGS = {
     "name": "The contact's name, or Customer",
     "distributor": "Your name",
@@ -48,31 +53,31 @@ MEANINGS = {
     "earliest_change": "The first day on which the tariff could change",
     "reply_by": "The reply date",
     "effective_from": "The day that the tariff changes",
+    "objecting": "A sentence on what to do if the figure is wrong, which is true on the day that the letter leaves",
+    "total": "A paragraph giving the change in a year's cost for all the sites in the schedule",
     "site_details": "A table of the address, MPAN, meters and migration date",
     "reply_link": "The reply link, with a QR code in print",
     "rights": "The customer's rights, with their heading",
 }
-_ON_THEIR_OWN = {"site_details", "reply_link", "rights"}
+_ON_THEIR_OWN = {"site_details", "reply_link", "rights", "total"}
 _PICTURES = {"peaks_chart", "charges_table"}
-_EVERYWHERE = {
-    "name",
-    "distributor",
-    "phone",
-    "email",
-    "address",
-    "mpan",
-    "site_address",
-    "migration_date",
-    "tariff",
-    "protected_until",
-}
+_EVERYWHERE = {"name", "distributor", "phone", "email", "address"}
+_OF_ONE_SITE = {"mpan", "site_address", "migration_date", "tariff", "protected_until"}
 #: The preview's MIC and band, and the lower ones that it offers.
 _EDGE = ((94, 2), (90, 1))
 
 
 def allowed(part: str) -> dict[str, str]:
-    own = [] if part == RIGHTS else about(part).may_use.split()
+    own = {*_uses(part)[0].split(), *(() if part in COVERS else _OF_ONE_SITE)}
     return {name: meaning for name, meaning in MEANINGS.items() if name in _EVERYWHERE or name in own}
+
+
+def _uses(part: str) -> tuple[str, str]:
+    """The placeholders that it may use, and those that it must."""
+    if part == RIGHTS:
+        return "", ""
+    rules = COVERS.get(part) or about(part)
+    return rules.may_use, rules.must_use
 
 
 def faults(part: str, text: Text) -> list[str]:
@@ -80,7 +85,7 @@ def faults(part: str, text: Text) -> list[str]:
     used, paragraphs = set(PLACEHOLDER.findall(whole)), [part.strip() for part in whole.split("\n\n")[1:]]
     causes = {
         "This letter has no {}.": used - set(allowed(part)),
-        "This letter must use {}.": set() if part == RIGHTS else set(about(part).must_use.split()) - used,
+        "This letter must use {}.": set(_uses(part)[1].split()) - used,
         "Put {} in a paragraph of its own.": {
             n for n in used & (_ON_THEIR_OWN | _PICTURES) if paragraphs.count(f"{{{n}}}") != whole.count(f"{{{n}}}")
         },
@@ -121,10 +126,14 @@ def preview(part: str, text: Text, policy: Policy, today: date) -> Document:
         "earliest_change": day(effective_date(today)),
         "reply_by": day(policy.reply_date(today)),
         "effective_from": day(effective_date(today)),
+        "objecting": objecting(effective_date(today), today),
     }
     to = Addressee(Channel.POST, "Invented Customer", "", address)
     first = (today - timedelta(400)).replace(day=15)
     peaks = [MonthPeak(first + timedelta(30 * n), Decimal(85 - 2 * abs(n - 6))) for n in range(12)]
     now, after = (Components(*map(Decimal, each)) for each in ((3000, 0, 0, 150), (2200, 0, 0, 730, 3090)))
     pictures = {"peaks_chart": costs.peaks_chart(peaks, Decimal(94)), "charges_table": costs.charges_table(now, after)}
-    return assemble(letter, rights, facts, to, policy, today, ReplyLink(code="0" * 20), pictures)
+    sites = {key: facts | {YEARLY: Decimal(2870), "note": facts["finding"]} for key in ("first", "second")}
+    link, pictures["total"] = ReplyLink(code="0" * 20), total(sites)
+    document = assemble(letter, rights, facts, to, policy, today, link, pictures)
+    return with_schedule(document, part, sites) if part in COVERS else document

@@ -1,5 +1,6 @@
 """The reply link in a letter."""
 
+from collections.abc import Sequence
 from datetime import date, timedelta
 
 import segno
@@ -7,6 +8,7 @@ from django.conf import settings
 
 from notifications.documents import Block
 from transition.models import Letter, ReplyLink
+from transition.models.links import new_code
 
 #: How long a link outlives the reply date. It covers the wait for a change to take effect.
 GRACE = timedelta(90)
@@ -14,10 +16,24 @@ GRACE = timedelta(90)
 
 def link_for(letter: Letter, reply_by: date) -> ReplyLink:
     """The same link on every attempt, until it is revoked."""
-    link = letter.links.filter(revoked=False).first()
+    return _link(letter, reply_by, "", None)
+
+
+def shared_link(letters: Sequence[Letter], reply_by: date) -> ReplyLink:
+    """For letters that leave as one. Each has a link of its own, and the code that they share lists them."""
+    customer_id = letters[0].site.customer_id
+    held = ReplyLink.objects.filter(letter__in=letters, revoked=False, customer=customer_id).exclude(shared_code="")
+    code = held.values_list("shared_code", flat=True).first() or new_code()
+    links = [_link(letter, reply_by, code, customer_id) for letter in letters]
+    return links[0]
+
+
+def _link(letter: Letter, reply_by: date, shared_code: str, customer_id: int | None) -> ReplyLink:
+    which = {"letter": letter, "shared_code": shared_code, "customer_id": customer_id, "agent_id": letter.agent_id}
+    link = ReplyLink.objects.filter(revoked=False, **which).first()
     if link is None:
-        return ReplyLink.objects.create(letter=letter, expires_on=reply_by + GRACE)
-    letter.links.filter(pk=link.pk).update(expires_on=reply_by + GRACE)
+        return ReplyLink.objects.create(expires_on=reply_by + GRACE, **which)
+    ReplyLink.objects.filter(pk=link.pk).update(expires_on=reply_by + GRACE)
     return link
 
 

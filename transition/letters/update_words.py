@@ -1,6 +1,7 @@
 """The sentences in a letter that puts right what a customer was told."""
 
 from datetime import date
+from decimal import Decimal
 
 from customers.common.words import day, number
 from transition.letters import notified_terms
@@ -37,7 +38,25 @@ def words(site_cases: SiteCases, kind: str, case: Case) -> dict[str, str]:
     if case.state in SETTLING and not now.on:
         outcome = f"a capacity of {number(case.mic_kva)} kVA" if case.mic_kva else "no charge for capacity"
         terms.append(f"Our other letter, about {outcome}, still stands.")
-    return {"cause": cause, "terms": "\n".join(terms)}
+    rest = notified_terms.rest_with_a_mic(site_cases, case)
+    if kind == LetterKind.PARTLY:
+        terms = []
+    else:
+        rest = [other for other in rest if other.state in SETTLING and case.state not in SETTLING]
+    return {"cause": cause, "terms": "\n".join([*terms, *(_still_stands(site_cases, other) for other in rest)])}
+
+
+def _still_stands(site_cases: SiteCases, case: Case) -> str:
+    """So that a letter about one point is never taken to withdraw what was said of another."""
+    mic = f"a capacity of {number(Decimal(notified_terms.expected_terms(site_cases, case).mic))} kVA"
+    opening = f"For supply number {case.mpan}"
+    if case.state == State.AWAITING_CUSTOMER and case.reply_by:
+        return f"{opening}, we still propose {mic}. With no reply by {day(case.reply_by)}, we set it at that figure."
+    if case.state == State.DISPUTED:
+        return f"{opening}, we are still looking into your reply about {mic}."
+    if case.state == State.ASSESSED:
+        return f"{opening}, our separate letter about {mic} stands."
+    return f"{opening}, {mic} still stands."
 
 
 def _sentence(step: Step) -> str:

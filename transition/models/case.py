@@ -84,6 +84,10 @@ class CaseFacts(models.Model):
     disputed_on = models.DateField(null=True, blank=True)
     customer_mic_kva = models.DecimalField(max_digits=9, decimal_places=2, null=True, blank=True)
     settlement = models.CharField(max_length=10, choices=choices(Settlement), blank=True)
+    #: The date that a letter gave for a change which has since been held. No later settlement is earlier.
+    not_before = models.DateField(null=True, blank=True)
+    #: A figure that the present occupier asked for before the assessment.
+    asked_mic_kva = models.DecimalField(max_digits=9, decimal_places=2, null=True, blank=True)
     #: A MIC that a supervisor has determined has none until its letter has left.
     effective_from = models.DateField(null=True, blank=True)
 
@@ -166,7 +170,7 @@ class CaseFacts(models.Model):
 
     def _forget_notice(self) -> None:
         self.notice = self.notified_on = self.reply_by = self.remind_on = self.disputed_on = None
-        self.customer_mic_kva = self.effective_from = None
+        self.customer_mic_kva = self.effective_from = self.not_before = None
         self.settlement = ""
 
     def _forget_figures(self) -> None:

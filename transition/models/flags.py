@@ -9,6 +9,7 @@ class Flag(models.Model):
         FACT_ON_FINAL = "fact_on_final", "The register has changed since the decision"
         NOW_COVERED = "now_covered", "A withdrawn point may now be covered"
         UNDELIVERED = "undelivered", "A letter was not delivered"
+        NO_ADDRESS = "no_address", "A letter has nowhere to go"
         MOVED_OUT = "moved_out", "The customer has moved out"
         WHOSE_ANSWER = "whose_answer", "An answer may have been the new occupier's"
         SET_ASIDE = "set_aside", "Part4 could not process the case"
@@ -38,6 +39,7 @@ class Flag(models.Model):
         Kind.RULES_CHANGED,
         Kind.COVER_UNDECIDED,
         Kind.MIC_NOT_CARRIED,
+        Kind.NO_ADDRESS,
     )
 
     #: Withdrawing or reopening a case does not deal with these.

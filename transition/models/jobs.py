@@ -24,6 +24,8 @@ class Job(models.Model):
         OVER_MIC = "over_mic", "Write to sites that exceed their MIC"
         UNDER_MIC = "under_mic", "Write to sites that use little of their MIC"
         CHANGE = "change"
+        PRINT = "print", "Make a print batch"
+        POST = "post", "Mark a print batch as posted"
 
     class Status(models.TextChoices):
         WAITING = "waiting"

@@ -7,7 +7,7 @@ from datetime import date
 from django.conf import settings
 from django.db import models
 
-from customers.models import User
+from customers.models import Customer, Party, User
 from transition.models.letters import Letter
 
 #: Crockford's alphabet, which leaves out the letters that are mistaken for digits.
@@ -30,20 +30,33 @@ class ReplyLink(models.Model):
     letter = models.ForeignKey(Letter, models.PROTECT, related_name="links")
     expires_on = models.DateField(help_text="The last day on which it works.")
     revoked = models.BooleanField(default=False)
+    #: For a letter about several of a customer's sites: the code that it prints, which lists them.
+    shared_code = models.CharField(max_length=20, blank=True, db_index=True)
+    customer = models.ForeignKey(Customer, models.CASCADE, null=True, blank=True, related_name="+")
+    #: It works only while this agent's authority holds.
+    agent = models.ForeignKey(Party, models.CASCADE, null=True, blank=True, related_name="+")
 
     def __str__(self) -> str:
         return f"Reply link {self.pk}"
 
     def works_on(self, day: date) -> bool:
-        return not self.revoked and day <= self.expires_on and self.letter.is_present_occupiers
+        site = self.letter.site
+        is_theirs = self.letter.is_present_occupiers and self.customer_id in (None, site.customer_id)
+        return (
+            not self.revoked
+            and day <= self.expires_on
+            and is_theirs
+            and (not self.agent or self.agent.acts_for(site, day))
+        )
 
     @property
     def address(self) -> str:
-        return f"{settings.SITE_URL}/reply/{self.code}/"
+        """As its letter gives it."""
+        return f"{settings.SITE_URL}/reply/{self.shared_code or self.code}/"
 
     @property
     def typed(self) -> str:
-        return "-".join(re.findall("....", self.code))
+        return "-".join(re.findall("....", self.shared_code or self.code))
 
 
 class CalendarFeed(models.Model):

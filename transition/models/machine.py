@@ -158,7 +158,7 @@ class Case(ConcurrentTransitionMixin, CaseFacts):
         self.require_protection_ended(today)
         self._decide(assessment, notice, today)
 
-    @move(S.DISPUTED, S.ASSESSED, "be revised")
+    @move((S.AWAITING_CUSTOMER, S.DISPUTED), S.ASSESSED, "be revised")
     def revise(self, assessment: Assessment, notice: Letter, today: date) -> None:
         self._decide(assessment, notice, today)
 
@@ -202,7 +202,7 @@ class Case(ConcurrentTransitionMixin, CaseFacts):
     def dispute(self, their_mic_kva: Decimal | None, today: date) -> None:
         """A scheduled change is held."""
         self.disputed_on, self.customer_mic_kva = today, their_mic_kva
-        self.settlement, self.effective_from = "", None
+        self.settlement, self.effective_from, self.not_before = "", None, self.effective_from or self.not_before
 
     @move(S.DISPUTED, S.MIC_SETTLED, "have its MIC determined")
     def determine(self, mic_kva: Decimal, today: date) -> None:
@@ -212,7 +212,7 @@ class Case(ConcurrentTransitionMixin, CaseFacts):
     @move(S.MIC_SETTLED, S.MIC_SETTLED, "have its change dated")
     def date_change(self, on: date | None) -> None:
         """The letter that gives a determined MIC has left, or has come back."""
-        self.effective_from = on
+        self.effective_from = on and self.no_earlier_than_told(on)
 
     @move(S.MIC_SETTLED, S.SITE_SPECIFIC, "change tariff")
     def take_effect(self, today: date) -> None:
@@ -277,6 +277,15 @@ class Case(ConcurrentTransitionMixin, CaseFacts):
     def note_reversal(self) -> None:
         """A final case only loses its tariff."""
 
+    @move(UNASSESSED, None, "have a figure noted for its assessment")
+    def note_figure(self) -> None:
+        """The officer who assesses it is shown what the customer asked for."""
+
+    @move(S.AWAITING_CUSTOMER, None, "have its reply date extended")
+    def extend(self, reply_by: date, remind_on: date) -> None:
+        """The reminder gives the new date."""
+        self.reply_by, self.remind_on = reply_by, remind_on
+
     @move(MIGRATED, None, "have readings set aside")
     def set_readings_aside(self) -> None:
         """They count as missing, until they are restored."""
@@ -294,6 +303,9 @@ class Case(ConcurrentTransitionMixin, CaseFacts):
         return (
             S.CUSTOMER_NOTIFIED if self.supplier_notice_on and is_complete(self.supplier_notice_items) else S.INITIATED
         )
+
+    def no_earlier_than_told(self, on: date) -> date:
+        return max(on, self.not_before or on)
 
     def protection_has_ended(self, today: date) -> bool:
         return self.protected_until is not None and self.protected_until < today and not self.provisional
@@ -324,5 +336,5 @@ class Case(ConcurrentTransitionMixin, CaseFacts):
         self.notified_on, self.first_notified_on = on, self.first_notified_on or on
 
     def _settle(self, how: Settlement, mic_kva: Decimal | None, on: date | None) -> None:
-        self.settlement, self.mic_kva, self.effective_from = how, mic_kva, on
+        self.settlement, self.mic_kva, self.effective_from = how, mic_kva, on and self.no_earlier_than_told(on)
         self.disputed_on = self.customer_mic_kva = None

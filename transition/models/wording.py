@@ -7,7 +7,7 @@ class Wording(models.Model):
     """One version of a distributor's words for a kind of letter. The latest is used, and none is edited."""
 
     distributor = models.ForeignKey(Distributor, models.PROTECT, related_name="wordings")
-    part = models.CharField(max_length=12, help_text="A kind of letter, or the rights that they share.")
+    part = models.CharField(max_length=20, help_text="A kind of letter, or the rights that they share.")
     version = models.PositiveIntegerField()
     subject = models.CharField(max_length=200)
     body = models.TextField()

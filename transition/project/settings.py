@@ -90,6 +90,8 @@ STORAGES = {
 }
 FILE_UPLOAD_PERMISSIONS = 0o600
 DATA_UPLOAD_MAX_MEMORY_SIZE = 10 * 2**20
+# A customer can answer for 1,000 sites on one page, with three fields for each.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 3500
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import wraps
 
 from django.contrib.auth.decorators import login_not_required
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
@@ -13,6 +14,7 @@ from transition.models import ReplyLink
 from transition.models.links import as_code
 from transition.web.throttle import Throttle
 
+View = Callable[..., HttpResponse]
 GUESSES = Throttle("reply-guess", most=20, seconds=600)
 VISITS = Throttle("reply-visit", most=60, seconds=600)
 ANSWERS = Throttle("reply-answer", most=15, seconds=3600)
@@ -22,21 +24,29 @@ class TooMany(Exception):
     pass
 
 
-def find_link(request: HttpRequest, typed: str) -> ReplyLink | None:
-    visitor = request.META.get("REMOTE_ADDR", "")
+def find_links(request: HttpRequest, typed: str) -> list[ReplyLink]:
+    """A site's code opens one. A code that a letter shares among sites opens those that are still the reader's."""
+    visitor, code = request.META.get("REMOTE_ADDR", ""), as_code(typed)
     if GUESSES.is_spent(visitor):
         raise TooMany
-    link = ReplyLink.objects.filter(code=as_code(typed)).select_related("letter__site", "letter__message").first()
-    if link is None or not link.works_on(timezone.localdate()):
+    held = ReplyLink.objects.filter(Q(code=code) | Q(shared_code=code)) if code else ReplyLink.objects.none()
+    held = held.select_related("letter__site", "letter__message", "agent").order_by("pk")
+    if not (links := [link for link in held if link.works_on(timezone.localdate())]):
         GUESSES.count(visitor)
-        return None
-    if VISITS.count(link.code) or (request.method == "POST" and ANSWERS.count(link.code)):
+        return []
+    is_answer = request.method == "POST" and request.POST.get("do", "send") == "send"
+    if VISITS.count(code) or (is_answer and ANSWERS.count(code)):
         raise TooMany
-    return link
+    return links
 
 
-def public(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
-    """A view with a `code` is given its link instead."""
+def find_link(request: HttpRequest, typed: str) -> ReplyLink | None:
+    """Only by a site's own code."""
+    return next((link for link in find_links(request, typed) if link.code == as_code(typed)), None)
+
+
+def public(view: View, for_many: View | None = None) -> View:
+    """A view with a `code` is given its link instead. A shared code's links go to `for_many`."""
 
     @login_not_required
     @never_cache
@@ -45,8 +55,10 @@ def public(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
         try:
             if code is None:
                 response = view(request)
-            elif link := find_link(request, code):
-                response = view(request, link)
+            elif (links := find_links(request, code)) and links[0].code == as_code(code):
+                response = view(request, links[0])
+            elif links and for_many:
+                response = for_many(request, links)
             else:
                 response = render(request, "reply/unknown.html", status=404)
         except TooMany:

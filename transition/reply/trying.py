@@ -1,9 +1,9 @@
 """Trying another MIC before proposing it. It changes nothing."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from django import forms
-from django.http import QueryDict
 
 from transition.charges.pricing.quotes import Quoter
 from transition.charges.pricing.wording import pounds, whole
@@ -17,7 +17,7 @@ class _TrialForm(forms.Form):
     )
 
 
-def trial(query: QueryDict, quoter: Quoter) -> dict[str, Any]:
+def trial(query: Mapping[str, Any], quoter: Quoter) -> dict[str, Any]:
     """For reply/trial.html."""
     form = _TrialForm(query if "try_mic" in query else None)
     if not form.is_valid():

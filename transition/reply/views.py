@@ -1,20 +1,21 @@
-from datetime import date
+from functools import partial
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
-from customers.common.words import day
 from transition.charges.pricing.quotes import Quoter
 from transition.charges.pricing.wording import in_plain_words
 from transition.letters import costs
 from transition.letters.facts import facts_of
-from transition.letters.kinds import about
 from transition.letters.wording import RIGHTS, blocks, current_text
 from transition.models import Case, Reply, ReplyLink, Statement
-from transition.reply.access import find_link, public
+from transition.models.links import as_code
+from transition.reply.access import find_links, public
+from transition.reply.as_written import as_the_letter_has_it, in_order
 from transition.reply.forms import AnswerForm, CodeForm
+from transition.reply.many import reply_for_many
 from transition.reply.trying import trial
 from transition.reports.charts import daily_chart
 from transition.reports.findings import SiteView, site_view
@@ -31,18 +32,21 @@ from transition.workflow.settlements.agreeing import OPEN_TO_REPLY
 def enter_code(request: HttpRequest) -> HttpResponse:
     form = CodeForm(request.POST or None)
     if form.is_valid():
-        if link := find_link(request, form.cleaned_data["code"]):
-            return redirect("reply", link.code)
+        if find_links(request, form.cleaned_data["code"]):
+            return redirect("reply", as_code(form.cleaned_data["code"]))
         form.add_error("code", "That code does not work. Check it, or use the contact details in your letter.")
     return render(request, "reply/code.html", {"form": form})
 
 
-@public
+@partial(public, for_many=reply_for_many)
 def reply(request: HttpRequest, link: ReplyLink) -> HttpResponse:
     """Opening it changes nothing, as mail scanners follow links."""
     case, cases = _cases(link)
-    state, promised = _as_the_letter_has_it(case, link)
-    form = AnswerForm(case, request.POST.copy() if request.method == "POST" else None, state)
+    state, promised = as_the_letter_has_it(case, link)
+    is_trying = request.POST.get("do") in ("try", "use", "lower")
+    form = AnswerForm(case, request.POST.copy() if request.method == "POST" and not is_trying else None, state)
+    if is_trying:
+        form.initial.update({name: request.POST[name] for name in form.fields if name in request.POST})
     if form.is_valid():
         with refusals_on(form):
             replies_by_link.reply(link, form.answer(), form.cleaned_data["seen"])
@@ -68,6 +72,7 @@ def reply(request: HttpRequest, link: ReplyLink) -> HttpResponse:
         "facts": facts,
         "form": form,
         "link": link,
+        "is_trying": is_trying,
         "rights": rights,
         "rights_blocks": list(blocks(rights.body, facts, {})),
     }
@@ -97,27 +102,26 @@ def _costs(request: HttpRequest, case: Case, state: str, form: AnswerForm) -> di
     """A figure that they have tried, and chosen to use, is put in their reply. They still have to send it."""
     quoter = Quoter(case, timezone.localdate())
     estimate = quoter.estimate
+    if theirs := quoter.at(case.customer_mic_kva) if state == State.DISPUTED and case.customer_mic_kva else None:
+        estimate = theirs.estimate
     found: dict[str, Any] = {"estimate": in_plain_words(estimate), "going_over": costs.month_over(estimate)}
+    found["tariff"] = theirs.tariff if theirs else case.proposed_tariff
     if estimate and estimate.changes:
         found["cost"] = costs.headline(estimate)
         found["charges"] = costs.charges_table(estimate.now.distribution, estimate.after.distribution)[0]["cells"]
     if state in OPEN_TO_REPLY:
-        found["trial"] = tried = trial(request.GET, quoter)
-        if "figure" in tried and "propose" in request.GET:
+        doing = request.POST.get("do", "")
+        figures = {
+            "try": request.POST.get("try_mic", ""),
+            "use": request.POST.get("tried", ""),
+            "lower": quoter.lower.mic_kva if quoter.lower else "",
+        }
+        found["trial"] = tried = trial({"try_mic": figures[doing]} if doing in figures else request.GET, quoter)
+        if "figure" in tried and (doing == "use" or "propose" in request.GET):
             form.initial.update(kind=Reply.Kind.PROPOSES, mic_kva=tried["figure"])
         if state != State.DISPUTED and case.settlement != "agreed":
             found |= {"lower": quoter.lower, "band_edge": costs.band_edge(quoter.own, quoter.lower)}
     return found
-
-
-def _as_the_letter_has_it(case: Case, link: ReplyLink) -> tuple[str, dict[str, str]]:
-    """Whoever holds a notice's code has the notice, whether or not anyone has said that it left."""
-    if case.state != State.ASSESSED or case.notice_id != link.letter_id or case.on_hold:
-        return case.state, {}
-    reply_by = case.distributor.policy.reply_date(timezone.localdate(), case.point.gsp_group)
-    if (copy := replies_by_link.copy_with_code(link.letter)) and "reply_by" in copy.facts:
-        reply_by = max(date.fromisoformat(copy.facts["reply_by"]), timezone.localdate())
-    return about(link.letter.kind).leads_to or case.state, {"reply_by": day(reply_by)}
 
 
 def _occupiers_view(case: Case) -> SiteView:
@@ -129,10 +133,7 @@ def _occupiers_view(case: Case) -> SiteView:
 def _cases(link: ReplyLink) -> tuple[Case, list[Case]]:
     """The letter's points that are still on its site, and first the one that a reply would apply to."""
     held = Case.objects.filter(pk__in=link.letter.mpans, point__site=link.letter.site_id)
-    cases = sorted(
-        held.select_related("point__site", "assessment", "distributor__policy"),
-        key=lambda c: (c.state not in OPEN_TO_REPLY, c.state not in DECIDED, c.pk),
-    )
+    cases = in_order(held.select_related("point__site", "assessment", "distributor__policy"))
     if not cases:
         raise Http404
     return cases[0], cases

@@ -30,7 +30,8 @@ def timeline(case: Case) -> list[Entry]:
     entries = [Entry(e.at, e.by, e.text, e.to_state if e.to_state != e.from_state else "") for e in case.events.all()]
     for reply in case.point.site.replies.all():
         figure = f" of {number(reply.mic_kva)} kVA" if reply.mic_kva else ""
-        entries.append(Entry(reply.at, reply.name or "The customer", f"{reply}{figure}. {reply.words}".strip()))
+        came = f" It came on {day(reply.received_on)}." if reply.received_on else ""
+        entries.append(Entry(reply.at, reply.given_by, f"{reply}{figure}.{came} {reply.words}".strip()))
     for letter in letters_of(case):
         page = (str(letter), f"/letters/{letter.pk}/")
         entries += [Entry(at, "Letter", text, link=page) for at, text in _days_of(letter.message)]

@@ -30,6 +30,7 @@ class ReviewReason(StrEnum):
     DOMESTIC_OVER_LIMIT = "domestic_over_limit"
     HV_UNDER_LIMIT = "hv_under_limit"
     SITE_DATES_DIFFER = "site_dates_differ"
+    FIGURE_ASKED_FOR = "figure_asked_for"
 
     @property
     def label(self) -> str:
@@ -67,6 +68,7 @@ _MEANINGS = {
     ReviewReason.DOMESTIC_OVER_LIMIT: "A domestic site would become Site Specific, which has only non-domestic bands.",
     ReviewReason.HV_UNDER_LIMIT: "An HV site would stay aggregated, which para 135A lists for LV only.",
     ReviewReason.SITE_DATES_DIFFER: "The site's points migrated on different dates, or one has not migrated.",
+    ReviewReason.FIGURE_ASKED_FOR: "The customer has asked for a MIC other than the one recommended.",
 }
 
 
@@ -80,6 +82,7 @@ class SiteFacts:
     #: These two are looked for only once a case is due; see `unusual_demand`.
     has_rare_peak: bool = False
     has_grown: bool = False
+    asked_mic: Decimal | None = None
 
 
 def review_reasons(
@@ -109,5 +112,6 @@ def review_reasons(
         ReviewReason.DOMESTIC_OVER_LIMIT: site.domestic and recommended.outcome == Outcome.SITE_SPECIFIC,
         ReviewReason.HV_UNDER_LIMIT: high_voltage and recommended.outcome == Outcome.AGGREGATED,
         ReviewReason.SITE_DATES_DIFFER: site.dates_differ,
+        ReviewReason.FIGURE_ASKED_FOR: site.asked_mic not in (None, recommended.mic_kva),
     }
     return [reason for reason, applies in found.items() if applies]

@@ -42,7 +42,7 @@ def letter(request: StaffRequest, pk: UUID) -> HttpResponse:
         raise Http404
     try:
         if doing == "print":
-            return _pdf(message, posting.print_letter(pk, actor).pdf.name)
+            return _pdf(message, posting.print_letter(pk, actor).whole.pdf.name)
         if doing in _WORDS:
             _WORDS[doing][0](pk, actor)
             return _done(request, message, _WORDS[doing][1])
@@ -65,6 +65,7 @@ def letter(request: StaffRequest, pk: UUID) -> HttpResponse:
         "unprintable": message.is_letter and pdf.unprintable([message.to_name, message.to_address, message.data]),
         "may_retry": message.is_letter and message.status in another_try.FAILURES and not message.excused,
         "restored": message.detail == restored.WHY,
+        "companions": len(outbox.left_with(message)) - 1,
         "posted": posted,
         "returned": returned,
     }
@@ -75,9 +76,9 @@ def letter(request: StaffRequest, pk: UUID) -> HttpResponse:
 def letter_pdf(request: StaffRequest, pk: UUID) -> HttpResponse:
     """The PDF exactly as it was sent."""
     message = _message_or_404(request, pk)
-    if not (message.rendition and message.rendition.pdf):
+    if not (message.rendition and message.rendition.whole.pdf):
         raise Http404
-    return _pdf(message, message.rendition.pdf.name)
+    return _pdf(message, message.rendition.whole.pdf.name)
 
 
 def _message_or_404(request: StaffRequest, pk: UUID) -> Message:

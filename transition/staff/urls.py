@@ -47,6 +47,7 @@ urlpatterns = [
     path("letters/batches/<int:pk>/", letter_list.print_run, name="print_run"),
     path("letters/<uuid:pk>/", letters.letter, name="letter"),
     path("letters/<uuid:pk>/pdf/", letters.letter_pdf, name="letter_pdf"),
+    path("customers/", include("transition.staff.customers.urls")),
     path("suppliers/", suppliers.league_table, name="suppliers"),
     path("suppliers/referrals/", suppliers.referral_list, name="referrals"),
     path("suppliers/referrals/<int:pk>/", suppliers.answer_referral, name="answer_referral"),

@@ -52,11 +52,15 @@ def _receipts(request: SupplierRequest) -> QuerySet[Submission]:
 
 
 def _outstanding(request: SupplierRequest) -> QuerySet[Case]:
-    return request.cases.filter(DEBTS["date"][1] | DEBTS["contact"][1] | DEBTS["notice"][1])
+    owing = request.cases.filter(DEBTS["date"][1] | DEBTS["contact"][1] | DEBTS["notice"][1])
+    return owing.select_related("point__site__customer")
 
 
 def _row(case: Case) -> Row:
     point, owed = case.point, "; ".join(debts_on(case).values())
+    customer = point.site.customer
+    # A supplier is shown only a reference that it gave.
+    reference = customer.reference if customer and customer.given_by == point.supplier_id else ""
     cells = (
         case.mpan,
         point.full_address,
@@ -68,7 +72,7 @@ def _row(case: Case) -> Row:
     values = dict(
         zip(
             (column.field for column in COLUMNS),
-            (*cells, case.supplier_notice_on, case.supplier_notice_items),
+            (*cells, case.supplier_notice_on, case.supplier_notice_items, reference),
             strict=False,
         )
     )

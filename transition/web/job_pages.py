@@ -53,9 +53,34 @@ def start(kind: str, user: User, options: dict[str, Any], file: "File[bytes] | N
     return redirect(job)
 
 
+def start_unseen(request: HttpRequest, kind: str, user: User, options: dict[str, Any], size: int) -> HttpResponse:
+    """For work that needs no preview. If it is small enough to do at once, a refusal is raised here."""
+    job = runner.create(kind, user, options | {"size": size})
+    if _run_if_quick(job) and job.status == Job.Status.REFUSED:
+        runner.discard(job)
+        raise Refusal(job.result["refusal"])
+    return _lead_on(request, job) if job.status == Job.Status.DONE else redirect(job)
+
+
+def _lead_on(request: HttpRequest, job: Job) -> HttpResponse:
+    """Its owner is told of it once."""
+    if not Job.objects.filter(pk=job.pk, version=0).update(version=1):
+        return redirect(job.result["then"])
+    for warning in job.result.get("warnings", []):
+        messages.warning(request, warning)
+    if "done" in job.result:
+        saving.report(request, job.result["done"])
+    return redirect(job.result["then"])
+
+
 def job_page(request: HttpRequest, pk: UUID) -> HttpResponse:
     job, doing = _job_or_404(request, pk), request.POST.get("do")
     home = "/supplier/submissions/" if job.user.supplier_id else "/uploads/" if job.name else "/cases/"
+    if "size" in job.options:
+        home = "/letters/"
+        # The progress bar's own look at the page must not use up what there is to tell.
+        if job.status == Job.Status.DONE:
+            return HttpResponse() if "progress" in request.GET else _lead_on(request, job)
     lines = job.lines.exclude(effect="")
     if file_format := request.GET.get("format"):
         return effect_pages.download(shown.cases_in(lines), file_format, bool(job.user.supplier_id))
@@ -144,7 +169,7 @@ def _is_quick(job: Job) -> bool:
             and job.file.size < _QUICK_BYTES
             and _unpacks_small(job)
         )
-    return len(job.options["mpans"]) <= _QUICK_CASES
+    return bool(job.options.get("size", len(job.options.get("mpans", ()))) <= _QUICK_CASES)
 
 
 def _unpacks_small(job: Job) -> bool:

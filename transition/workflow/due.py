@@ -7,8 +7,9 @@ from typing import NamedTuple
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from customers.models import Distributor, MeteringPoint, Site
+from notifications.models import Status
 from transition.letters.sending import reminders
-from transition.models import Case, Flag, FollowUp, Policy
+from transition.models import Case, Flag, FollowUp, Letter, Policy
 from transition.rules import version
 from transition.rules.follow_ups import STOP_SILENCE
 from transition.rules.outcome import LIMIT_KVA
@@ -25,6 +26,7 @@ from transition.workflow.site_cases import SiteCases
 FORECAST_LIFE = timedelta(7)
 _OLD_FORECASTS_A_SWEEP = 2000
 _TARIFFS, _FIGURES = "tariffs changed", "sites' figures worked out"
+_LATE = "late reminders dropped"
 
 
 class Due(NamedTuple):
@@ -61,6 +63,10 @@ def due_work(today: date) -> Iterator[Due]:
     yield Due("lapse", "MICs determined", silent, agreeing.lapse)
     to_remind = awaiting.filter(remind_on__lte=today, reply_by__gte=today)
     yield Due("remind", "reminders queued", to_remind, reminders.remind)
+    unwanted = Letter.objects.filter(kind=Letter.Kind.REMINDER, message__status=Status.WAITING).values("site")
+    yield Due(
+        "late_reminders", _LATE, awaiting.filter(reply_by__lt=today, point__site__in=unwanted), reminders.drop_late
+    )
     # Only a site with a reference can be shared, and few have one.
     settled = Q(points__case__state=State.MIC_SETTLED) | Q(
         points__case__state__in=CONCLUDED, points__case__mic_in_effect__isnull=False

@@ -50,7 +50,8 @@ def open_sites(
     with transaction.atomic():
         sites = lock_sites(ids)
         for site in sites:
-            if not (guests and (site.pk == actor.site_id or site.distributor_id in actor.reach)):
+            is_theirs = site.pk == actor.site_id or site.pk in actor.site_ids or site.distributor_id in actor.reach
+            if not (guests and is_theirs):
                 actor.require(role, site.distributor_id)
         work = _load_up_to_date(sites, operation)
         _add_cases(work, new)

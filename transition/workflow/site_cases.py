@@ -12,7 +12,7 @@ from django_fsm import TransitionNotAllowed
 from customers.common.errors import NotAllowed
 from customers.common.words import UK
 from customers.common.writes import make
-from customers.models import Site
+from customers.models import Party, Site
 from transition.models import Assessment, Case, Event, Flag, Letter, Policy, Reply, Statement
 from transition.rules.facts import Fact, FactRecord, FactSource, Kind, Values
 from transition.rules.states import MIGRATED, State
@@ -94,6 +94,11 @@ class SiteCases:
     def replies(self) -> list[Reply]:
         """The present occupier's, from before this transaction."""
         return [reply for reply in self.work.replies[self.site.pk] if reply.occupancy == self.site.occupancy]
+
+    @property
+    def agents(self) -> list[Party]:
+        """Those whose authority holds today."""
+        return [party for party in self.work.parties if party.acts_for(self.site, self.today)]
 
     def facts(self, case: Case) -> FactRecord:
         return self.work.records[case.mpan]

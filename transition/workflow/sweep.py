@@ -19,6 +19,7 @@ from transition.rules.states import MIGRATED
 from transition.workflow.administration import digests
 from transition.workflow.due import Due, due_work, work_out_figures
 from transition.workflow.feeds import deliveries, inbox
+from transition.workflow.grouping import membership
 from transition.workflow.intake.messages import held_messages
 from transition.workflow.intake.messages.importing import release_held
 from transition.workflow.isolating import Step, change_each, halving, set_aside
@@ -77,6 +78,7 @@ def _sweep(actor: Actor, ask_for_help: AskForHelp) -> Counter[str]:
         failed.update(map(site_of, at_fault))
     set_aside(failed, actor)
     done["held messages dropped"] = deliveries.tidy(actor)
+    membership.drop_unused(actor.today)
     refresh_statistics()
     for due in due_work(actor.today):
         ids = [pk for pk in sites_of(due.cases[: due.most]) if pk not in failed]

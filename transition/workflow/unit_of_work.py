@@ -11,7 +11,7 @@ from django.utils.functional import cached_property
 
 from customers.common.tracking import Tracker
 from customers.common.writes import Write, adding, deleting, store
-from customers.models import Contact, MeteringPoint, ReadingBlock, Site
+from customers.models import Contact, MeteringPoint, Party, ReadingBlock, Site
 from customers.readings.month_summaries import segments_by_point
 from customers.readings.segments import Segment
 from notifications.models import Message
@@ -120,6 +120,16 @@ class UnitOfWork:
         for reply in Reply.objects.filter(site__in=self.site_ids).order_by("pk"):
             found[reply.site_id].append(reply)
         return found
+
+    @cached_property
+    def parties(self) -> list[Party]:
+        """The owners and agents of these sites and their customers."""
+        customers = {site_cases.site.customer_id for site_cases in self.sites} - {None}
+        return list(Party.objects.filter(models.Q(site__in=self.site_ids) | models.Q(customer__in=customers)))
+
+    def forget_parties(self) -> None:
+        """They are read again when they are next asked for."""
+        vars(self).pop("parties", None)
 
     @cached_property
     def records(self) -> dict[str, FactRecord]:

@@ -1,8 +1,10 @@
 """A year's cost for a site, now and after the change."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 
 from customers.readings.integrity import DamagedReadings
 from customers.readings.kva import Kva
@@ -12,13 +14,16 @@ from transition.charges.pricing.fixed_charges import fixed_charges
 from transition.charges.pricing.limits import known_limits
 from transition.charges.pricing.moves import likely_date
 from transition.charges.pricing.residual import residual_rates
-from transition.charges.pricing.site_readings import site_readings
+from transition.charges.pricing.site_readings import SiteReadings, site_readings
 from transition.charges.pricing.wording import in_plain_words
 from transition.charges.pricing.year import DAYS, Year, days_in
 from transition.models import Case, Statement
 from transition.models.charging import Schedule
 from transition.rules import charges
+from transition.rules.bands import Limits
+from transition.rules.facts import FactRecord
 from transition.rules.headroom import band_top_within_headroom
+from transition.rules.periods import occupied_from
 from transition.rules.states import MIGRATED, State
 from transition.rules.tariff_names import band_in, residual_band
 from transition.rules.tariff_timeline import would_be
@@ -36,33 +41,63 @@ def estimate_for(case: Case, today: date, mic_kva: Decimal | None = None, since:
     rates for the day of the change, so that they differ only by the change (choice). No reading
     from before `since` is used.
     """
-    if case.state not in MIGRATED or case.protected_until is None or not case.tariff:
-        return None
-    on = today if _is_over(case) else likely_date(case.effective_from, case.protected_until, today)
-    book = RateBook(case.distributor_id)
-    if (schedule := book.nearest(case.point.gsp_group, on)) is None:
-        return None
-    try:
-        cases, first, last, points = site_readings(case, today, since)
-    except DamagedReadings:
-        return None
-    mpans = list(points)
-    read = [series.half_hours for series in points.values() if series.half_hours]
-    if not read:
-        return None
-    year = Year(points, first, last, schedule.week, case.distributor.policy.power_factor)
-    site = _Site(cases, year, book, schedule, on)
-    mic_kva = mic_kva or (case.mic_in_effect if _is_over(case) else case.mic_kva)
-    now = site.cost({each.mpan: (each.tariff, each.mic_in_effect) for each in cases})
-    after = now if _is_over(case) and mic_kva == case.mic_in_effect else site.cost(site.with_mic(mic_kva))
-    if now is None or after is None:
-        return None
-    peaks = {use.first.replace(day=1): use.peak for use in year.months(mpans) if use.peak}
-    exceeded = [Excess(month, peak.shown) for month, peak in peaks.items() if mic_kva and peak.exceeds(mic_kva)]
-    is_new = mic_kva not in (case.mic_in_effect, case.point.site.existing_mic_kva)
-    lift = site.lift(max(peaks.values()), after) if is_new else None
-    unread = [mpan for mpan, series in points.items() if not series.half_hours]
-    return Estimate(mpans, on, schedule, first, last, max(days_in(min(read)), 1), unread, now, after, exceeded, lift)
+    return Estimator(case, today, since).at(mic_kva)
+
+
+class Estimator:
+    """Reads and measures a site once, however many MICs are priced."""
+
+    def __init__(self, case: Case, today: date, since: date | None = date.min) -> None:
+        """A `since` of None is the day on which the present occupier came."""
+        self._case, self._today, self._since = case, today, since
+
+    @cached_property
+    def readings(self) -> SiteReadings:
+        """Raises if they are damaged."""
+        return site_readings(self._case, self._today, self._since or occupied_from(self.records.values()))
+
+    @cached_property
+    def limits(self) -> list[Limits]:
+        return known_limits()
+
+    @cached_property
+    def records(self) -> dict[str, FactRecord]:
+        """Of all the site's points."""
+        return Statement.records_of(list(self._case.point.site.points.values_list("pk", flat=True)))
+
+    @cached_property
+    def site(self) -> "_Site | None":
+        case = self._case
+        if case.state not in MIGRATED or case.protected_until is None or not case.tariff:
+            return None
+        on = self._today if _is_over(case) else likely_date(case.effective_from, case.protected_until, self._today)
+        book = RateBook(case.distributor_id)
+        if (schedule := book.nearest(case.point.gsp_group, on)) is None:
+            return None
+        try:
+            cases, first, last, points = self.readings
+        except DamagedReadings:
+            return None
+        year = Year(points, first, last, schedule.week, case.distributor.policy.power_factor)
+        is_read = any(series.half_hours for series in points.values())
+        return _Site(cases, year, book, schedule, on, self.limits, self.records) if is_read else None
+
+    def at(self, mic_kva: Decimal | None = None) -> Estimate | None:
+        if (site := self.site) is None:
+            return None
+        case, (cases, first, last, points) = self._case, self.readings
+        mic_kva = mic_kva or (case.mic_in_effect if _is_over(case) else case.mic_kva)
+        now = site.cost({each.mpan: (each.tariff, each.mic_in_effect) for each in cases})
+        after = now if _is_over(case) and mic_kva == case.mic_in_effect else site.cost(site.with_mic(mic_kva))
+        if now is None or after is None:
+            return None
+        peaks = {use.first.replace(day=1): use.peak for use in site.year.months(list(points)) if use.peak}
+        exceeded = [Excess(month, peak.shown) for month, peak in peaks.items() if mic_kva and peak.exceeds(mic_kva)]
+        is_new = mic_kva not in (case.mic_in_effect, case.point.site.existing_mic_kva)
+        lift = site.lift(max(peaks.values()), after) if is_new else None
+        read = {mpan: series.half_hours for mpan, series in points.items()}
+        days, unread = max(days_in(min(filter(None, read.values()))), 1), [mpan for mpan in read if not read[mpan]]
+        return Estimate(list(points), site.on, site.schedule, first, last, days, unread, now, after, exceeded, lift)
 
 
 def _is_over(case: Case) -> bool:
@@ -72,12 +107,19 @@ def _is_over(case: Case) -> bool:
     return bool(case.state == State.SITE_SPECIFIC)
 
 
+@dataclass
 class _Site:
-    def __init__(self, cases: Sequence[Case], year: Year, book: RateBook, schedule: Schedule, on: date) -> None:
-        self.cases, self.year, self.book, self.schedule, self.on = cases, year, book, schedule, on
-        self.limits, self.residual_rates = known_limits(), residual_rates()
-        self.records = Statement.records_of([case.mpan for case in cases])
-        self.rule_parameters = cases[0].distributor.policy.rule_parameters(self.limits)
+    cases: Sequence[Case]
+    year: Year
+    book: RateBook
+    schedule: Schedule
+    on: date
+    limits: list[Limits]
+    records: Mapping[str, FactRecord]
+
+    def __post_init__(self) -> None:
+        self.residual_rates = residual_rates()
+        self.rule_parameters = self.cases[0].distributor.policy.rule_parameters(self.limits)
 
     def with_mic(self, mic_kva: Decimal | None) -> Footing:
         return {

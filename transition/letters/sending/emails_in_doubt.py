@@ -12,6 +12,8 @@ from customers.readings.integrity import DamagedReadings
 from notifications.models import Channel, Message, Status
 from transition.letters import letter_queue
 from transition.letters.sending import emailing, restored, sent_or_returned
+from transition.models import Letter
+from transition.workflow.site_cases import SiteCases
 
 MOST_AT_ONCE = 200
 _SETTLED = "That message is no longer in doubt."
@@ -25,10 +27,13 @@ def confirm_it_left(message_id: UUID, actor: Actor) -> None:
     if not message.is_letter:
         _change(message_id, Status.UNKNOWN, status=Status.SENT, sent_at=actor.now, detail=detail)
         return
-    with sent_or_returned.open_letter(message_id, actor) as (site_cases, letter):
+
+    def left(site_cases: SiteCases, letter: Letter) -> None:
         if letter.message.status != Status.UNKNOWN or letter.message.rendition is None:
             raise Refusal(_SETTLED)
         sent_or_returned.sent(site_cases, letter, letter.message.rendition, actor.now, detail)
+
+    sent_or_returned.with_each(sent_or_returned.left_with(message_id), actor, left)
 
 
 def send_again(message_id: UUID, actor: Actor) -> None:
@@ -42,12 +47,15 @@ def send_again(message_id: UUID, actor: Actor) -> None:
     if not _held(message_id, actor).is_letter:
         _change(message_id, Status.UNKNOWN, **again)
         return
-    with sent_or_returned.open_letter(message_id, actor) as (site_cases, letter):
+
+    def queue(site_cases: SiteCases, letter: Letter) -> None:
         letter_queue.may_have_left(site_cases, letter)
-        _change(message_id, Status.UNKNOWN, **again)
+        _change(letter.pk, Status.UNKNOWN, **again)
         letter.message.status = Status.WAITING
         for case in sent_or_returned.addressed(site_cases, letter):
             site_cases.record(case, "letter_again", f"{letter} may not have left, and is to be sent again.")
+
+    sent_or_returned.with_each(sent_or_returned.left_with(message_id), actor, queue)
 
 
 def doubted_by_restore(actor: Actor) -> QuerySet[Message]:
@@ -67,10 +75,12 @@ def send_restored_again(actor: Actor) -> int:
 
 
 def post_instead(message_id: UUID, actor: Actor) -> None:
-    with sent_or_returned.open_letter(message_id, actor) as (site_cases, letter):
+    def give_up(site_cases: SiteCases, letter: Letter) -> None:
         if letter.message.channel != Channel.EMAIL or letter.message.status not in (Status.WAITING, Status.UNKNOWN):
             raise Refusal("That email is no longer waiting.")
         sent_or_returned.undelivered(site_cases, letter, Status.FAILED, f"{actor.label} gave up on this address.")
+
+    sent_or_returned.with_each(sent_or_returned.left_with(message_id), actor, give_up)
 
 
 def keep_copies(actor: Actor) -> None:

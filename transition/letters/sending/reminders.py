@@ -27,3 +27,9 @@ def give_heads_up(site_cases: SiteCases) -> int:
     if cases:
         letter_queue.write(site_cases, LetterKind.HEADS_UP, cases)
     return bool(cases)
+
+
+def drop_late(site_cases: SiteCases) -> int:
+    """Bringing a site up to date cancels a reminder whose date has gone, even while silence settles nothing."""
+    site_cases.rework = True
+    return 1

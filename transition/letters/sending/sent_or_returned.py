@@ -1,21 +1,27 @@
 """What follows for a case when a letter leaves, or fails to arrive."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from datetime import date, datetime
 from uuid import UUID
 
+from django.db import transaction
+
 from customers.actors import Actor
+from customers.common.bulk import batches
 from customers.common.errors import Refusal
 from customers.common.words import UK, day
+from notifications import outbox
 from notifications.models import UNSENT, Channel, Message, Rendition, Status
 from transition.letters import letter_queue, notified_terms
 from transition.letters.kinds import LetterKind
+from transition.letters.resending import send_notice_again, was_answered
 from transition.models import Case, Flag, Letter
 from transition.rules.states import State
 from transition.workflow.derived.decisions import mic_held
 from transition.workflow.guards import require_reason
-from transition.workflow.locking import open_sites
+from transition.workflow.locking import BATCH, open_sites, take_locks
 from transition.workflow.operation import Operation
 from transition.workflow.site_cases import SiteCases
 
@@ -29,12 +35,38 @@ def open_letter(message_id: UUID, actor: Actor) -> Iterator[tuple[SiteCases, Let
         yield site_cases, next(letter for letter in site_cases.work.letters[site_id] if letter.pk == message_id)
 
 
+def with_each(message_ids: Collection[UUID], actor: Actor, step: Callable[[SiteCases, Letter], None]) -> None:
+    """As `open_letter` for each, all or none. A site is brought up to date between one of its letters and the next."""
+    by_site = defaultdict(list)
+    for some in batches(message_ids, 900):
+        for pk, site_id in Letter.objects.filter(pk__in=some).order_by("message__created_at").values_list("pk", "site"):
+            by_site[site_id].append(pk)
+    with transaction.atomic():
+        take_locks(by_site)
+        for turn in range(max(map(len, by_site.values()), default=0)):
+            for site_ids in batches(sorted(pk for pk, held in by_site.items() if held[turn:]), BATCH):
+                ids = {by_site[pk][turn] for pk in site_ids}
+                with open_sites(site_ids, Operation(actor), refresh=False) as locked_sites:
+                    list(Message.objects.filter(pk__in=ids).select_for_update(no_key=True).order_by("pk").values("pk"))
+                    for site_cases in locked_sites:
+                        letters = site_cases.work.letters[site_cases.site.pk]
+                        step(site_cases, next(letter for letter in letters if letter.pk in ids))
+
+
+def left_with(message_id: UUID) -> list[UUID]:
+    """What befalls one letter befalls all that shared its email or envelope."""
+    return [message.pk for message in outbox.left_with(Message.objects.get(pk=message_id))]
+
+
 def record_return(message_id: UUID, actor: Actor, reason: str) -> None:
     """A bounce, or post that has come back."""
-    with open_letter(message_id, actor) as (site_cases, letter):
+
+    def came_back(site_cases: SiteCases, letter: Letter) -> None:
         if letter.message.status != Status.SENT:
             raise Refusal("Only a letter that was sent can come back.")
         undelivered(site_cases, letter, Status.RETURNED, require_reason(reason, "recording it as undelivered"))
+
+    with_each(left_with(message_id), actor, came_back)
 
 
 def sent(site_cases: SiteCases, letter: Letter, rendition: Rendition, at: datetime, detail: str = "") -> None:
@@ -44,8 +76,14 @@ def sent(site_cases: SiteCases, letter: Letter, rendition: Rendition, at: dateti
     cases = letter_queue.cases_for(site_cases, letter)
     message.mark_sent(rendition, at, detail)
     message.save()
+    if letter.is_copy:
+        for case in addressed(site_cases, letter):
+            site_cases.record(case, "letter_sent", text)
+        return
     site_cases.clear_flags(cases, Flag.Kind.UNDELIVERED)
     if letter.occupancy == site_cases.site.occupancy:
+        for agent in site_cases.agents:
+            letter_queue.copy_to_agent(site_cases, letter, agent)
         # A copy that release 0.1.0 printed does not say what it tells.
         assumed = {
             notified_terms.TELLS: {case.mpan: notified_terms.tells(site_cases, letter.kind, case) for case in cases}
@@ -55,7 +93,9 @@ def sent(site_cases: SiteCases, letter: Letter, rendition: Rendition, at: dateti
         if case in cases and letter.is_notice:
             _notified(site_cases, case, letter, rendition, sent_on, text)
         elif case in cases and case.state == State.MIC_SETTLED and not case.effective_from and letter.follows_id:
-            on = site_cases.policy.change_date(sent_on, site_cases.today, case.point.gsp_group)
+            on = case.no_earlier_than_told(
+                site_cases.policy.change_date(sent_on, site_cases.today, case.point.gsp_group)
+            )
             site_cases.move(case, f"{text} The MIC takes effect on {day(on)}.", Case.date_change, on)
         else:
             site_cases.record(case, "letter_sent", text)
@@ -100,13 +140,18 @@ def undelivered(site_cases: SiteCases, letter: Letter, status: Status, detail: s
     if letter.is_notice or letter.kind == LetterKind.REMINDER:
         cases = [case for case in cases if case.notice_id == (letter.follows_id or letter.pk)]
         _notice_did_not_arrive(site_cases, letter, cases)
-    elif letter.kind not in Letter.UPDATES and (cases := letter_queue.cases_for(site_cases, letter)):
+    elif letter.kind not in (*Letter.UPDATES, LetterKind.COPY) and (
+        cases := letter_queue.cases_for(site_cases, letter)
+    ):
         letter_queue.write(site_cases, letter.kind, cases)
         for case in cases:
             if letter.kind == LetterKind.DETERMINED and _is_first_word(site_cases, letter, case):
                 site_cases.move(case, "The change waits until the customer has been told.", Case.date_change, None)
+    whose = "the customer's details"
     for case in cases:
-        site_cases.flag(case, Flag.Kind.UNDELIVERED, f"{text} Check the customer's details.")
+        site_cases.flag(
+            case, Flag.Kind.UNDELIVERED, f"{text} Check {'where it was sent' if letter.is_copy else whose}."
+        )
 
 
 def _notice_did_not_arrive(site_cases: SiteCases, letter: Letter, cases: list[Case]) -> None:
@@ -114,7 +159,7 @@ def _notice_did_not_arrive(site_cases: SiteCases, letter: Letter, cases: list[Ca
     notice = next(
         each for each in site_cases.work.letters[site_cases.site.pk] if each.pk == (letter.follows_id or letter.pk)
     )
-    if _was_answered(site_cases, notice):
+    if was_answered(site_cases, notice):
         return
     for case in cases:
         if case.state == State.SITE_SPECIFIC and not _any_arrived(site_cases, case):
@@ -126,29 +171,19 @@ def _notice_did_not_arrive(site_cases: SiteCases, letter: Letter, cases: list[Ca
     for case in again if letter.is_notice else ():
         # A notice that came back told nobody.
         case.first_notified_on = None if case.first_notified_on == case.notified_on else case.first_notified_on
-    send_notice_again(site_cases, again, notice.kind, "The notice is queued again, to go another way.")
+    how = "to go another way" if letter_queue.is_reachable(site_cases) else "and waits for somebody to find an address"
+    send_notice_again(site_cases, again, notice.kind, f"The notice is queued again, {how}.")
 
 
 def _any_arrived(site_cases: SiteCases, case: Case) -> bool:
     return any(each.message.status == Status.SENT and case.mpan in each.mpans for each in site_cases.letters)
 
 
-def _was_answered(site_cases: SiteCases, letter: Letter) -> bool:
-    return bool(letter.message.sent_at) and any(reply.at >= letter.message.created_at for reply in site_cases.replies)
-
-
 def _is_first_word(site_cases: SiteCases, letter: Letter, case: Case) -> bool:
     """Whether a change that is still to come rests on this letter alone."""
-    is_new_figure = case.assessment and case.mic_kva != case.assessment.mic_kva
+    is_news = site_cases.replies or (case.assessment and case.mic_kva != case.assessment.mic_kva)
     is_ahead = case.state == State.MIC_SETTLED and case.effective_from and case.effective_from > site_cases.today
-    return bool(is_new_figure and is_ahead) and not _was_answered(site_cases, letter)
-
-
-def send_notice_again(site_cases: SiteCases, cases: list[Case], kind: str, text: str) -> None:
-    if cases:
-        notice = letter_queue.write(site_cases, kind, cases)
-        for case in cases:
-            site_cases.move(case, text, Case.send_again, notice)
+    return bool(is_news and is_ahead) and not was_answered(site_cases, letter)
 
 
 def addressed(site_cases: SiteCases, letter: Letter) -> list[Case]:

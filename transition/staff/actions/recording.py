@@ -21,6 +21,8 @@ class RecordDetails(ContactFields, Action):
     explanation = "The supplier owes these under Clauses 19.13 and 19.14. Letters not yet sent will use them."
     transitions, main_in, everyday = (Case.record_details,), (State.IDENTIFIED,), True
 
+    wants_post = forms.BooleanField(label="They want letters by post", required=False)
+    large_print = forms.BooleanField(label="They want large print", required=False)
     planned_on = DayField(label="Planned migration date", required=False)
     address = forms.CharField(label="Site address", max_length=300, required=False)
     meter_serials = forms.CharField(label="Meter serial numbers", max_length=250, required=False)
@@ -31,15 +33,21 @@ class RecordDetails(ContactFields, Action):
             del self.fields["planned_on"]
 
     def starting_values(self) -> dict[str, Any]:
+        contact = contact_of(self.case.point)
         return {
-            **self.initial_from(Details.of(contact_of(self.case.point))),
+            **self.initial_from(Details.of(contact)),
+            "wants_post": bool(contact and contact.wants_post),
+            "large_print": bool(contact and contact.large_print),
             "planned_on": self.case.planned_migration_on,
             "address": self.case.point.address,
             "meter_serials": self.case.point.meter_serials,
         }
 
     def perform(self, values: dict[str, Any]) -> None:
-        details = PointDetails(self.details, values.get("planned_on"), values["address"], values["meter_serials"])
+        wishes = {name: self.edits.get(name) for name in ("wants_post", "large_print")}
+        details = PointDetails(
+            self.details, values.get("planned_on"), values["address"], values["meter_serials"], **wishes
+        )
         supplier_details.edit_details(self.case.mpan, self.actor, details)
 
 

@@ -10,21 +10,20 @@ from transition.models import Case, Reply
 from transition.rules.states import State
 from transition.staff.actions.base import Action
 from transition.staff.actions.deciding import proposal_for
+from transition.staff.customers.forms import ReplyFields
 from transition.web.forms import long_text, mic_field
+from transition.workflow.administration import casework
 from transition.workflow.settlements import agreeing
-from transition.workflow.settlements.agreeing import Answer
 
 
-class RecordReply(Action):
+class RecordReply(ReplyFields, Action):
     slug, title, done = "reply", "Record the customer's reply", "The reply is recorded."
     explanation = "An objection, or another figure, holds the case until it is resolved."
     transitions, main_in = (Case.agree, Case.dispute), (State.AWAITING_CUSTOMER,)
 
     kind = forms.ChoiceField(label="The customer", choices=Reply.Kind.choices[:3], widget=forms.RadioSelect)
     mic_kva = mic_field("Their figure in kVA", required=False, help_text="If they propose another MIC.")
-    via = forms.ChoiceField(label="The reply came by", choices=Reply.Via.choices[:3], widget=forms.RadioSelect)
-    name = forms.CharField(label="Who replied", max_length=200, required=False)
-    words = long_text("What they said", required=False)
+    field_order = ["kind", "mic_kva"]
 
     @classmethod
     def is_open(cls, case: Case) -> bool:
@@ -33,10 +32,9 @@ class RecordReply(Action):
         return super().is_open(case) or bool(is_unsent and case.notice and copy_at_large(case.notice))
 
     def perform(self, values: dict[str, Any]) -> None:
-        answer = Answer(
-            Reply.Kind(values["kind"]), Reply.Via(values["via"]), values["mic_kva"], values["name"], values["words"]
-        )
-        agreeing.record_reply(self.case.mpan, self.actor, answer)
+        agreeing.record_reply(self.case.mpan, self.actor, self.answer())
+        if values["signed_form"]:
+            casework.add_note(self.case, self.actor, "The customer's signed reply.", values["signed_form"])
 
 
 class Accept(Action):

@@ -1,7 +1,7 @@
 // Keeps a job's progress bar current, and reloads the page when the job has finished.
 async function look() {
   try {
-    const page = new DOMParser().parseFromString(await (await fetch(location.href)).text(), "text/html");
+    const page = new DOMParser().parseFromString(await (await fetch("?progress")).text(), "text/html");
     const fresh = page.getElementById("progress");
     if (!fresh) return location.reload();
     document.getElementById("progress").replaceChildren(...fresh.childNodes);

@@ -15,7 +15,7 @@ from customers.actors import Actor
 from customers.common.errors import Refusal
 from customers.files.problems import Findings
 from customers.files.stored import local_copy
-from customers.models import AuditEntry, Role
+from customers.models import AuditEntry, Customer, Role
 from notifications import pdf
 from notifications.documents import as_text
 from notifications.models import IN_FLIGHT, UNSENT, Message, Rendition, Status
@@ -23,6 +23,8 @@ from transition.letters import letter_queue
 from transition.letters.addressing import OCCUPIER
 from transition.models import Case, EffectLine, ExceptionRecord, Job, Letter, Note, Policy, Reply
 from transition.rules.states import FINAL, OPEN
+from transition.workflow.grouping import membership
+from transition.workflow.grouping.authority import delete_parties
 from transition.workflow.intake.suppliers import supplier_details
 from transition.workflow.locking import open_case
 from transition.workflow.site_cases import SiteCases
@@ -81,7 +83,8 @@ def erase(site_cases: SiteCases, why: str) -> bool:
         case.erased = case.state in FINAL
     for message in messages:
         _erase_message(message)
-    Reply.objects.filter(site__in=site_ids).update(name="", words="")
+    Reply.objects.filter(site__in=site_ids).update(name="", position="", on_behalf_of="", words="")
+    _erase_parties(site_cases)
     for note in Note.objects.filter(case__in=mpans):
         _delete(note.file)
         Note.objects.filter(pk=note.pk).update(text=ERASED, file="", file_name="")
@@ -94,12 +97,24 @@ def erase(site_cases: SiteCases, why: str) -> bool:
     return True
 
 
+def _erase_parties(site_cases: SiteCases) -> None:
+    """A customer's name and agents go with its last site."""
+    customer = site_cases.site.customer
+    membership.leave(site_cases)
+    delete_parties(site_cases.site.parties.all())
+    leaving = [each.site.pk for each in site_cases.work.sites if each.site.customer_id is None]
+    if customer and not customer.sites.exclude(pk__in=leaving).exists():
+        delete_parties(customer.agents.all())
+        Customer.objects.filter(pk=customer.pk).update(name="")
+
+
 def _erase_message(message: Message) -> None:
     for rendition in message.renditions.all():
         _erase_rendition(rendition)
-    if message.status == Status.UNKNOWN or (message.status == Status.WAITING and not message.is_letter):
+    if message.status in (Status.UNKNOWN, Status.WAITING):
         # With its address gone it can never be sent again as it is.
-        message.status = Status.WAITING if message.is_letter else Status.CANCELLED
+        is_readdressed = message.is_letter and message.kind != Letter.Kind.COPY
+        message.status = Status.WAITING if is_readdressed else Status.CANCELLED
     message.to_name, message.to_email, message.to_address, message.detail = "", "", ERASED, ""
     message.save()
 
@@ -107,20 +122,25 @@ def _erase_message(message: Message) -> None:
 def _erase_rendition(rendition: Rendition) -> None:
     if not rendition.document:
         return
-    name = rendition.document["recipient_lines"][0]
-    named = re.compile(rf"(?<!\w){re.escape(name)}(?!\w)")
+    names = {rendition.document["recipient_lines"][0], rendition.document.get("greets", "")} - {"", OCCUPIER}
+    named = re.compile(rf"(?<!\w)({'|'.join(map(re.escape, sorted(names, key=len, reverse=True)))})(?!\w)")
 
     def without_name(value: Any) -> Any:
         if isinstance(value, str):
-            return named.sub(ERASED, value) if name not in ("", OCCUPIER) else value
+            return named.sub(ERASED, value) if names else value
         if isinstance(value, dict):
             return {key: part if key in ("kind", "svg", "logo") else without_name(part) for key, part in value.items()}
-        return list(map(without_name, value))
+        return list(map(without_name, value)) if isinstance(value, list | tuple) else value
 
     rendition.document = document = without_name(rendition.document) | {"recipient_lines": [ERASED]}
     rendition.subject, rendition.text, rendition.printed = document["title"], as_text(document), False
     _delete(rendition.pdf)
+    # The whole letter is kept for as long as it is the record of another site.
+    bundle, rendition.bundle = rendition.bundle, None
     rendition.pdf.save(f"letters/erased/{rendition.message_id}.pdf", ContentFile(pdf.letters([document])))
+    if bundle and not bundle.renditions.exists():
+        _delete(bundle.pdf)
+        bundle.delete()
 
 
 def _erase_upload(job: Job) -> None:

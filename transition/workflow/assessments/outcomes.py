@@ -44,12 +44,12 @@ def confirm_case(mpan: str, actor: Actor, decision: Decision) -> None:
 
 @change("Revise the proposal")
 def revise(mpan: str, actor: Actor, decision: Decision) -> None:
-    """Answer a dispute with a new outcome or proposal."""
+    """Answer a dispute, or replace our own proposal, with a new outcome or proposal."""
     with open_case(mpan, actor) as (site_cases, case):
         require_possible(case, Case.revise)
         require_reason(decision.reason, "revising it")
         require_not_held(site_cases)
-        cases, found = site_cases.in_state(State.DISPUTED), figures.of(site_cases)
+        cases, found = site_cases.in_state(State.AWAITING_CUSTOMER, State.DISPUTED), figures.of(site_cases)
         outcome, mic_kva = _choose(case, found.recommendation, decision)
         if outcome == Outcome.AGGREGATED and (changed := _concluded(site_cases, with_mic=True)):
             raise Refusal(f"{changed[0].mpan} shares the site and holds its MIC. A supervisor must reopen the site.")

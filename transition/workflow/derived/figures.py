@@ -93,6 +93,7 @@ def _advise(
         domestic=any(case.point.domestic for case in migrated),
         dates_differ=len({case.migrated_on for case in cases if case.state != State.WITHDRAWN}) > 1,
         supply_rating=rating_of(case.point for case in cases),
+        asked_mic=next(filter(None, (case.asked_mic_kva for case in cases)), None),
     )
     recommendation = recommend(evidence.peak.kva if evidence.peak else None, existing_mic, evidence.coverage, settings)
     band_top = None

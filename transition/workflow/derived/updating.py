@@ -1,6 +1,6 @@
 """The order in which a changed site's derived data is brought up to date, just before it is saved."""
 
-from transition.letters import letter_queue
+from transition.letters import letter_queue, resending
 from transition.models.listing import update_listing
 from transition.rules.states import FINAL, MIGRATED
 from transition.workflow.derived import (
@@ -29,6 +29,7 @@ def _update_site(site_cases: SiteCases, refresh: bool) -> None:
         site_cases.rework = True
     if site_cases.has_changed:
         reconcile.reconcile_site(site_cases)
+        resending.replace_misaddressed(site_cases)
         decisions.freeze(site_cases)
     if refresh and any(case.figures_on is None for case in site_cases.in_state(*MIGRATED)):
         figures.refresh(site_cases)

@@ -37,6 +37,8 @@ SHOWN = {
     "supplier_notice_items": "Notice items",
     "point__supplier": "Supplier",
     "point__site__reference": "Site reference",
+    "point__site__customer__reference": "Customer reference",
+    "asked_mic_kva": "Figure asked for",
     "point__address": "Site address",
     "point__postcode": "Postcode",
     "point__meter_serials": "Meters",

@@ -4,13 +4,13 @@ from collections import defaultdict
 from datetime import date
 
 from customers.common.words import UK, day, number
-from transition.letters import letter_queue, notified_terms
+from transition.letters import letter_queue, notified_terms, resending
 from transition.letters.addressing import still_reaches
-from transition.letters.sending import sent_or_returned
 from transition.models import Case, Flag, Letter
 from transition.rules.facts import Fact, FactSource, Kind
 from transition.rules.states import SETTLING, State
 from transition.workflow.assessments.outcomes import notice_kind
+from transition.workflow.grouping import membership
 from transition.workflow.site_cases import SiteCases
 
 
@@ -25,10 +25,14 @@ def open_occupancy(site_cases: SiteCases, since: date) -> None:
     may_know = [letter for letter in site_cases.letters if _may_have_reached_them(site_cases, letter, since)]
     for letter in may_know:
         letter_queue.may_have_left(site_cases, letter)
+    membership.leave(site_cases)
     site_cases.site.occupancy += 1
     site_cases.site.occupancy_opened_at = site_cases.work.now
     hold_unnotified_changes(site_cases, since, site_cases.in_state(*SETTLING))
     for case in site_cases.cases:
+        if case.asked_mic_kva:
+            case.asked_mic_kva = None
+            site_cases.site_has_changed()
         notified_terms.start_afresh(site_cases, case, any(case.mpan in letter.mpans for letter in may_know))
 
 
@@ -86,7 +90,7 @@ def _send_again(site_cases: SiteCases, cases: list[Case]) -> None:
     for n, made in enumerate(sorted(filter(None, by_assessment), key=lambda assessment: assessment.at)):
         if n == 0:
             text = "The notice is queued again, for the new occupier."
-            sent_or_returned.send_notice_again(site_cases, by_assessment[made], notice_kind(made), text)
+            resending.send_notice_again(site_cases, by_assessment[made], notice_kind(made), text)
         else:
             for case in by_assessment[made]:
                 site_cases.move(

@@ -15,6 +15,7 @@ from transition.models import Case
 from transition.rules.register_changes import VALUES
 from transition.rules.scope import early_migration_note
 from transition.workflow.derived.reconcile import reconcile_site
+from transition.workflow.grouping import membership
 from transition.workflow.intake import sent_cells
 from transition.workflow.intake.register import row_facts, site_moves
 from transition.workflow.intake.register.placing import Departure
@@ -105,6 +106,7 @@ def take_rows(site_cases: SiteCases, rows: list[Row], moved: Mapping[str, Depart
             row_facts.take_facts(site_cases, case, said, _origin(record))
     by_mpan = {row.point.pk: row.record.values for row in rows}
     note(rows[0].record, row_facts.take_contacts(site_cases, by_mpan, _origin(rows[0].record)))
+    note(rows[0].record, _take_customer(site_cases, rows))
     if site_cases.rework:
         reconcile_site(site_cases)
     for row, case, migrated_before in zip(rows, cases, migrations, strict=True):
@@ -113,6 +115,13 @@ def take_rows(site_cases: SiteCases, rows: list[Row], moved: Mapping[str, Depart
         note(row.record, f"the migration date is accepted. {early}" if early else None)
         effect = "added" if row.is_new else "changed" if case.mpan in site_cases.recorded else "as they were"
         taken.counts[f"points {effect}"] += 1
+
+
+def _take_customer(site_cases: SiteCases, rows: list[Row]) -> str | None:
+    given = {reference for row in rows if (reference := row.record.values.get("customer_reference"))}
+    why = "its site's rows give more than one" if len(given) > 1 else ""
+    why = why or (membership.offer_reference(site_cases, given.pop()) if given else "")
+    return f"its Customer reference is passed over, as {why}" if why else None
 
 
 def _take_details(site_cases: SiteCases, case: Case, row: Row) -> None:

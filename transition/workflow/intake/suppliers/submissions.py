@@ -20,6 +20,7 @@ from customers.imports import Import
 from customers.models import MeteringPoint, Upload
 from transition.models import Case, Event, Submission
 from transition.workflow.effects.changes import change
+from transition.workflow.grouping import membership
 from transition.workflow.intake import sent_cells
 from transition.workflow.intake.suppliers import supplier_details
 from transition.workflow.intake.suppliers.supplier_details import PointDetails
@@ -30,7 +31,7 @@ from transition.workflow.site_cases import SiteCases
 #: The same words whether the point is unknown or a rival's, so that nothing is given away.
 NOT_YOURS = "it is not one of your Metering Points; if it should be, put it forward"
 _NOTICE = ("notice_on", "notice_items")
-_REMEMBERED = (*sent_cells.CONTACT, "planned_migration_on", *_NOTICE)
+_REMEMBERED = (*sent_cells.CONTACT, "planned_migration_on", "customer_reference", *_NOTICE)
 
 
 def parse_items(cell: str) -> str:
@@ -51,6 +52,7 @@ COLUMNS = (
     *contacts.COLUMNS,
     DateColumn("notice_on", "Notice sent date", other_names=["Notice date", "Notice sent", "Date notice sent"]),
     Column("notice_items", "Notice items", parse_items, ["Items"]),
+    register.CUSTOMER,
     Column("stamp", "Download stamp", text_of(200)),
 )
 
@@ -158,6 +160,9 @@ def _take(site_cases: SiteCases, case: Case, values: Mapping[str, Any], replace:
             sent_cells.remember(point, sender, {name: values[name]})
             site_cases.record(case, "register", f"The supplier {'gave' if values[name] else 'removed'} the {what}.")
     _take_contact(site_cases, case, values, repeated, replace)
+    reference = "" if "customer_reference" in repeated else values.get("customer_reference")
+    if reference and (why := membership.offer_reference(site_cases, reference, sender)):
+        site_cases.record(case, "customer", f"The customer reference was passed over, as {why}.")
     if "planned_migration_on" in values.keys() - repeated:
         supplier_details.correct_plan(site_cases, case, values["planned_migration_on"])
     if (values.keys() - repeated) & set(_NOTICE):

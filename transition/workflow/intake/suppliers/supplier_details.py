@@ -33,6 +33,9 @@ class PointDetails:
     planned_on: date | None
     address: str
     meter_serials: str
+    #: None leaves each as it is.
+    wants_post: bool | None = None
+    large_print: bool | None = None
 
 
 def record_details(mpan: str, actor: Actor, details: Details, planned_on: date | None = None) -> None:
@@ -46,6 +49,7 @@ def record_details(mpan: str, actor: Actor, details: Details, planned_on: date |
 def edit_details(mpan: str, actor: Actor, details: PointDetails) -> None:
     with open_case(mpan, actor) as (site_cases, case):
         take_contact(site_cases, case, details.contact)
+        _take_wishes(site_cases, case, details)
         correct_plan(site_cases, case, details.planned_on)
         for name, what in sent_cells.SITE_CELLS.items():
             if (value := getattr(details, name)) != getattr(case.point, name):
@@ -76,6 +80,8 @@ def take_contact(site_cases: SiteCases, case: Case, details: Details) -> None:
         point.barred_details = sorted(set(point.barred_details) - details.marks)
     given_at = held.given_at if held and old.is_same_person(details) else site_cases.work.now
     contact = make(Contact, point_id=case.mpan, given_at=given_at, **details._asdict())
+    if held and (old.is_same_person(details) or old.name == details.name != ""):
+        contact.wants_post, contact.large_print = held.wants_post, held.large_print
     point._state.fields_cache["contact"] = contact
     case.has_contact, case.erased = contact.reachable, False
     what = "removed" if not any(details) else "changed" if held else "recorded"
@@ -173,6 +179,16 @@ def advance(site_cases: SiteCases, case: Case) -> None:
         )
     if case.state == State.INITIATED and reached == State.CUSTOMER_NOTIFIED:
         site_cases.move(case, "The supplier has told the customer (Clause 19.15).", Case.notify)
+
+
+def _take_wishes(site_cases: SiteCases, case: Case, details: PointDetails) -> None:
+    contact = contact_of(case.point)
+    for name, what in {"wants_post": "letters by post", "large_print": "large print"}.items():
+        if (wanted := getattr(details, name)) not in (None, getattr(contact, name, False)):
+            if not (contact and str(contact)):
+                raise Refusal(f"Give the name of the contact who wants {what}.")
+            setattr(contact, name, wanted)
+            site_cases.record(case, "contact", f"The contact {'wants' if wanted else 'no longer wants'} {what}.")
 
 
 def _step_back(site_cases: SiteCases, case: Case) -> None:

@@ -1,0 +1,1 @@
+"""Customers with several sites, and the owners and agents of sites."""

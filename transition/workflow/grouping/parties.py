@@ -1,0 +1,85 @@
+"""Adding, changing and removing an owner or an agent. Neither is ever the Clause 19.14 contact."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.core.files import File
+
+from customers.actors import Actor
+from customers.common.errors import Refusal
+from customers.common.words import day
+from customers.models import Party, Role, Site
+from notifications.models import Status
+from transition.letters import letter_queue
+from transition.rules.states import SETTLING
+from transition.workflow.grouping import authority
+from transition.workflow.locking import open_sites
+from transition.workflow.operation import Operation
+from transition.workflow.settlements.phone_calls import reachable
+from transition.workflow.site_cases import SiteCases
+
+
+def save_party(party: Party, actor: Actor, letter_of_authority: "File[bytes] | None" = None) -> None:
+    """An agent is sent a copy of each notice that is still being settled, unless they have one."""
+    is_agent, is_new = party.role == Party.Role.AGENT, party.pk is None
+    if is_agent:
+        _check_agent(party, actor, letter_of_authority)
+    with _their_sites(party, actor) as locked_sites:
+        if party.site_id and is_new:
+            party.occupancy = locked_sites[0].site.occupancy
+        if letter_of_authority:
+            authority.attach(party, letter_of_authority)
+        party.save()
+        until = f", with authority until {day(party.expires_on)}" if party.expires_on else ""
+        for site_cases in locked_sites:
+            _record(site_cases, f"{_who(party)} was {'added' if is_new else 'changed'}{until}.")
+            if party.acts_for(site_cases.site, site_cases.today):
+                _catch_up(site_cases, party)
+
+
+def remove_party(party: Party, actor: Actor) -> None:
+    with _their_sites(party, actor) as locked_sites:
+        for site_cases in locked_sites:
+            _record(site_cases, f"{_who(party)} was removed.")
+        authority.delete_parties(Party.objects.filter(pk=party.pk))
+
+
+def _check_agent(party: Party, actor: Actor, letter_of_authority: "File[bytes] | None") -> None:
+    if not (party.expires_on and (party.authority or letter_of_authority)):
+        raise Refusal("An agent needs a letter of authority. Give its file, and the day on which it expires.")
+    if party.pk is None and party.expires_on < actor.today:
+        raise Refusal(f"That letter of authority expired on {day(party.expires_on)}.")
+    reachable(party.name, party.email, party.address)
+
+
+@contextmanager
+def _their_sites(party: Party, actor: Actor) -> Iterator[list[SiteCases]]:
+    if party.customer:
+        actor.require(Role.OFFICER, party.customer.distributor_id)
+    sites = party.customer.sites.all() if party.customer else Site.objects.filter(pk__in=[party.site_id])
+    with open_sites(list(sites.values_list("pk", flat=True)), Operation(actor), refresh=False) as locked_sites:
+        yield locked_sites
+
+
+def _catch_up(site_cases: SiteCases, agent: Party) -> None:
+    open_notices = {case.notice_id for case in site_cases.in_state(*SETTLING)}
+    theirs = (each for each in site_cases.letters if each.agent_id == agent.pk)
+    copied = {
+        each.follows_id
+        for each in theirs
+        if (each.message.to_email, each.message.to_address) == (agent.email, agent.address)
+    }
+    for letter in site_cases.letters:
+        if letter.pk in open_notices - copied and letter.message.status == Status.SENT:
+            letter_queue.copy_to_agent(site_cases, letter, agent)
+
+
+def _who(party: Party) -> str:
+    """The history names nobody, as it cannot be erased."""
+    return "An agent" if party.role == Party.Role.AGENT else "The owner of the premises"
+
+
+def _record(site_cases: SiteCases, text: str) -> None:
+    for case in site_cases.cases:
+        case.erased = False
+        site_cases.record(case, "party", text)
