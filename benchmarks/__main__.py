@@ -14,6 +14,7 @@ NAMES = (
     "effects",
     "reconciling",
     "pricing",
+    "letters",
     "cdcm",
     "pages",
 )

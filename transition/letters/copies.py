@@ -8,8 +8,8 @@ from notifications.documents import Block, Document, narrowed
 from notifications.models import Message, Rendition, Status
 from transition.letters import reply_links
 from transition.letters.compose import address_lines
+from transition.letters.data_keys import FOR_AGENT, WITH_LINK
 from transition.letters.kinds import Purpose, kinds_for
-from transition.letters.letter_queue import FOR_AGENT, WITH_LINK
 from transition.models import Letter, Policy
 
 _GIVE_TERMS = kinds_for(Purpose.NOTICE, Purpose.SETTLEMENT, Purpose.UPDATE)

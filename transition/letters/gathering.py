@@ -3,7 +3,7 @@
 from django.db.models import Q, QuerySet
 
 from notifications.models import Message
-from transition.letters.letter_queue import LARGE_PRINT, WITH_LINK
+from transition.letters.data_keys import LARGE_PRINT, WITH_LINK
 from transition.models import Flag
 
 #: One reply page has to list them all (choice).
@@ -27,7 +27,8 @@ def with_it(lead: Message, ready: Q, by_post: bool) -> QuerySet[Message]:
     rows = alike.order_by("-created_at").values_list("letter__site", "pk", "data")
     by_site = {site: pk for site, pk, data in rows if site not in waiting and _manner(data) == _manner(lead.data)}
     by_site.pop(letter.site_id, None)
-    return Message.objects.filter(pk__in=[] if letter.site_id in waiting else list(by_site.values())[: MOST_SITES - 1])
+    ids = [] if letter.site_id in waiting else list(by_site.values())[: MOST_SITES - 1]
+    return Message.objects.filter(pk__in=ids).select_related("letter__site").order_by("key")
 
 
 def _manner(data: dict[str, object]) -> tuple[object, ...]:

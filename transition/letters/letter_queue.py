@@ -12,6 +12,7 @@ from notifications import outbox
 from notifications.models import UNSENT, Channel, Message, Rendition, Status
 from transition.letters import notified_terms, update_words
 from transition.letters.addressing import NOWHERE, Addressee, wants_large_print, ways_to_reach
+from transition.letters.data_keys import FOR_AGENT, IN_PLACE_OF, LARGE_PRINT, NOT_BEFORE, WITH_LINK
 from transition.letters.facts import facts_of
 from transition.letters.kinds import OF_THE_FIRST_YEAR, LetterKind, Purpose, about
 from transition.letters.notified_terms import OUTCOMES, REPLACES, TELLS
@@ -23,12 +24,6 @@ from transition.workflow.site_cases import SiteCases
 _CAN_BE_STOPPED = (Status.WAITING, Status.CLAIMED)
 #: How long a letter to a customer with several sites waits for others to join it (choice).
 GATHERING = timedelta(minutes=2)
-#: The keys, in a letter's data, of how it is to be printed and of the day of an earlier proposal that it replaces.
-LARGE_PRINT, IN_PLACE_OF = "large_print", "in_place_of"
-#: The key, in a letter's data, of a day before which the customer has been told that nothing will change.
-NOT_BEFORE = "not_before"
-#: The keys, in a copy's data, of whether its reader may answer and whether they are an agent.
-WITH_LINK, FOR_AGENT = "with_link", "for_agent"
 _NO_MIC = (LetterKind.DROPPED, LetterKind.PARTLY)
 
 

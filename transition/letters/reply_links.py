@@ -38,7 +38,8 @@ def _link(letter: Letter, reply_by: date, shared_code: str, customer_id: int | N
 
 
 def block(link: ReplyLink) -> Block:
-    code = segno.make(link.address, error="m", micro=False).svg_inline(border=0, omitsize=True)
+    # Trying all eight masks takes most of the time, and gains little for a code that is mostly random.
+    code = segno.make(link.address, error="m", micro=False, mask=2).svg_inline(border=0, omitsize=True)
     return {
         "kind": "code",
         "svg": code.replace("<svg ", '<svg xmlns="http://www.w3.org/2000/svg" ', 1),

@@ -226,7 +226,8 @@ def _decision(made: Assessment) -> Section:
 def _without_link(document: dict[str, Any]) -> dict[str, Any]:
     """Whoever held the link could reply for the customer."""
     withheld = {"kind": "paragraph", "text": "[The customer's private reply link is left out of this copy.]"}
-    return {**document, "blocks": [withheld if block["kind"] == "code" else block for block in document["blocks"]]}
+    blocks = [withheld if block["kind"] == "code" else block for block in document["blocks"]]
+    return {name: part for name, part in document.items() if name != "slip"} | {"blocks": blocks}
 
 
 def _record(case: Case, today: date) -> Iterator[Section]:

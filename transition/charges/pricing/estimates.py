@@ -11,16 +11,14 @@ from customers.readings.kva import Kva
 from transition.charges.pricing.book import RateBook
 from transition.charges.pricing.figures import Cost, Estimate, Excess, Lift
 from transition.charges.pricing.fixed_charges import fixed_charges
-from transition.charges.pricing.limits import known_limits
 from transition.charges.pricing.moves import likely_date
-from transition.charges.pricing.residual import residual_rates
+from transition.charges.pricing.prices import Prices
 from transition.charges.pricing.site_readings import SiteReadings, site_readings
 from transition.charges.pricing.wording import in_plain_words
 from transition.charges.pricing.year import DAYS, Year, days_in
 from transition.models import Case, Statement
 from transition.models.charging import Schedule
 from transition.rules import charges
-from transition.rules.bands import Limits
 from transition.rules.facts import FactRecord
 from transition.rules.headroom import band_top_within_headroom
 from transition.rules.periods import occupied_from
@@ -47,18 +45,14 @@ def estimate_for(case: Case, today: date, mic_kva: Decimal | None = None, since:
 class Estimator:
     """Reads and measures a site once, however many MICs are priced."""
 
-    def __init__(self, case: Case, today: date, since: date | None = date.min) -> None:
+    def __init__(self, case: Case, today: date, since: date | None = date.min, prices: Prices | None = None) -> None:
         """A `since` of None is the day on which the present occupier came."""
-        self._case, self._today, self._since = case, today, since
+        self._case, self._today, self._since, self.prices = case, today, since, prices or Prices()
 
     @cached_property
     def readings(self) -> SiteReadings:
         """Raises if they are damaged."""
         return site_readings(self._case, self._today, self._since or occupied_from(self.records.values()))
-
-    @cached_property
-    def limits(self) -> list[Limits]:
-        return known_limits()
 
     @cached_property
     def records(self) -> dict[str, FactRecord]:
@@ -71,7 +65,7 @@ class Estimator:
         if case.state not in MIGRATED or case.protected_until is None or not case.tariff:
             return None
         on = self._today if _is_over(case) else likely_date(case.effective_from, case.protected_until, self._today)
-        book = RateBook(case.distributor_id)
+        book = self.prices.book(case.distributor_id)
         if (schedule := book.nearest(case.point.gsp_group, on)) is None:
             return None
         try:
@@ -80,7 +74,7 @@ class Estimator:
             return None
         year = Year(points, first, last, schedule.week, case.distributor.policy.power_factor)
         is_read = any(series.half_hours for series in points.values())
-        return _Site(cases, year, book, schedule, on, self.limits, self.records) if is_read else None
+        return _Site(cases, year, book, schedule, on, self.prices, self.records) if is_read else None
 
     def at(self, mic_kva: Decimal | None = None) -> Estimate | None:
         if (site := self.site) is None:
@@ -114,11 +108,11 @@ class _Site:
     book: RateBook
     schedule: Schedule
     on: date
-    limits: list[Limits]
+    prices: Prices
     records: Mapping[str, FactRecord]
 
     def __post_init__(self) -> None:
-        self.residual_rates = residual_rates()
+        self.limits, self.residual_rates = self.prices.limits, self.prices.residual_rates
         self.rule_parameters = self.cases[0].distributor.policy.rule_parameters(self.limits)
 
     def with_mic(self, mic_kva: Decimal | None) -> Footing:

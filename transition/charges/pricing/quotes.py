@@ -13,6 +13,7 @@ from customers.readings.store import require_sound
 from transition.charges.pricing.estimates import Estimator
 from transition.charges.pricing.figures import Estimate
 from transition.charges.pricing.moves import likely_date
+from transition.charges.pricing.prices import Prices
 from transition.models import Case
 from transition.rules.charges import months
 from transition.rules.headroom import band_top_within_headroom
@@ -40,8 +41,8 @@ class Quote:
 
 
 class Quoter:
-    def __init__(self, case: Case, today: date) -> None:
-        self.case, self._estimator = case, Estimator(case, today, None)
+    def __init__(self, case: Case, today: date, prices: Prices | None = None) -> None:
+        self.case, self._estimator = case, Estimator(case, today, None, prices)
         self._on = likely_date(case.effective_from, case.protected_until or today, today)
 
     @cached_property
@@ -61,7 +62,7 @@ class Quoter:
         if not (self.own and made and made.peak_kva) or made.existing_stands:
             return None
         peak, voltage = Kva.of(made.later_peak_kva or made.peak_kva), case.point.voltage
-        top = band_top_within_headroom(peak, self.own.mic_kva, voltage, self._on, self._estimator.limits)
+        top = band_top_within_headroom(peak, self.own.mic_kva, voltage, self._on, self._estimator.prices.limits)
         lower = self.at(top) if top and not self.months_over(top) else None
         return lower if lower and lower.band != self.own.band else None
 
@@ -94,5 +95,5 @@ class Quoter:
         return [each for each in self.peaks if each.kva is not None and each.kva > mic_kva]
 
     def _tariff(self, mic_kva: Decimal) -> str:
-        case, parameters = self.case, self.case.distributor.policy.rule_parameters(self._estimator.limits)
+        case, parameters = self.case, self.case.distributor.policy.rule_parameters(self._estimator.prices.limits)
         return would_be(self._estimator.records[case.mpan], self._on, mic_kva, case.annual_kwh, parameters).name

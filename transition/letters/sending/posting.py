@@ -1,6 +1,6 @@
 """The print queue: a person downloads letters, posts them and says so."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date, datetime, time
 from itertools import count
 from uuid import UUID
@@ -16,6 +16,7 @@ from customers.models import Role
 from notifications import outbox
 from notifications.models import Channel, Message, Rendition, Status
 from transition.letters import gathering
+from transition.letters.desk import Desk
 from transition.letters.sending import sent_or_returned
 from transition.letters.sending.rendering import render_together
 from transition.models import Letter
@@ -28,23 +29,29 @@ FRESH_DAYS = 5
 
 def print_letter(message_id: UUID, actor: Actor) -> Rendition:
     """The letter as it stands today. It still counts as unsent."""
-    return print_envelope(message_id, actor)[0]
+    return print_envelope(message_id, actor, Desk())[0]
 
 
-def print_envelope(message_id: UUID, actor: Actor) -> list[Rendition]:
+def print_envelope(message_id: UUID, actor: Actor, desk: Desk) -> list[Rendition]:
     """As `print_letter`, with the letters that can go with it and are in no batch."""
     lead = _in_queue(message_id)
     actor.require(Role.OFFICER, lead.distributor_id)
     if not lead.to_address:
         raise Refusal("There is no address to post it to. Add the customer's address or email first.")
-    last = lead.renditions.filter(printed=True, bundle__isnull=False).order_by("dated").values("bundle").last()
-    as_before = Q(pk__in=Rendition.objects.filter(**last).values("message")) if last else Q(pk=lead.pk)
-    messages = [lead, *gathering.with_it(lead, outbox.to_print() & (~is_batched() | as_before), by_post=True)]
-    renditions = render_together(messages, actor.today)
+    messages = [lead, *_companions(lead)]
+    renditions = render_together(messages, actor.today, desk)
     with transaction.atomic():
         Rendition.objects.filter(message__in=messages, dated=actor.today).update(printed=False)
         Rendition.objects.filter(pk__in=[rendition.pk for rendition in renditions]).update(printed=True)
     return renditions
+
+
+def _companions(lead: Message) -> Iterable[Message]:
+    if not lead.letter.site.customer_id:
+        return []
+    last = lead.renditions.filter(printed=True, bundle__isnull=False).order_by("dated").values("bundle").last()
+    as_before = Q(pk__in=Rendition.objects.filter(**last).values("message")) if last else Q(pk=lead.pk)
+    return gathering.with_it(lead, outbox.to_print() & (~is_batched() | as_before), by_post=True)
 
 
 def fit_to_post() -> QuerySet[Rendition]:

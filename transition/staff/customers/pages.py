@@ -43,9 +43,9 @@ class ManyRepliesForm(ReplyFields):
         error_messages={"invalid_choice": "A site has changed since you opened the page. Check the list again."},
     )
 
-    def __init__(self, cases: list[Case], *args: Any) -> None:
+    def __init__(self, cases: list[Case], data: Any = None, files: Any = None) -> None:
         self.cases = {f"{case.mpan}:{case.mic_kva}": case for case in cases}
-        super().__init__(*args, initial={"sites": list(self.cases)})
+        super().__init__(data, files, initial={"sites": list(self.cases)})
         self.fields["sites"].choices = [  # type: ignore[attr-defined]
             (key, f"{number(case.mic_kva or Decimal(0))} kVA at {case.point.full_address} ({case.mpan})")
             for key, case in self.cases.items()
@@ -89,7 +89,7 @@ def customer_page(request: StaffRequest, pk: int) -> HttpResponse:
 @staff(Role.OFFICER)
 def record_replies(request: StaffRequest, pk: int) -> HttpResponse:
     customer = customer_or_404(request, pk)
-    form = ManyRepliesForm(_awaited(customer), *((request.POST, request.FILES) if request.method == "POST" else ()))
+    form = ManyRepliesForm(_awaited(customer), request.POST or None, request.FILES or None)
     if form.is_valid():
         first, *others = chosen = [form.cases[key] for key in form.cleaned_data["sites"]]
         with refusals_on(form), transaction.atomic():

@@ -47,9 +47,8 @@ def _edit(request: StaffRequest, party: Party) -> HttpResponse:
         parties.remove_party(party, request.actor)
         saving.report(request, f"{party} is removed.")
         return redirect(up[1])
-    sent = (request.POST, request.FILES) if request.method == "POST" else ()
     kind = AgentForm if party.role == Party.Role.AGENT else OwnerForm
-    form = kind(*sent, initial=model_to_dict(party, exclude=["authority"]))
+    form = kind(request.POST or None, request.FILES or None, initial=model_to_dict(party, exclude=["authority"]))
     if party.authority:
         form.fields["authority"].required, form.fields["authority"].help_text = False, "Only to replace the one held."
     if form.is_valid():
