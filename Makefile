@@ -15,7 +15,7 @@ test: .venv/development
 HISTORIES ?= 2000
 FIRST ?= 0
 simulate: .venv/development
-	PART4_TEST_HISTORIES=$(HISTORIES) PART4_TEST_FIRST=$(FIRST) $(BIN)/python -m pytest -n auto tests/simulator/test_histories.py $(ARGS)
+	PART4_TEST_HISTORIES=$(HISTORIES) PART4_TEST_FIRST=$(FIRST) $(BIN)/python -m pytest -n auto tests/simulator/test_histories.py tests/simulator/test_chains.py $(ARGS)
 
 bench: .venv/development
 	$(BIN)/python -m benchmarks $(ARGS)

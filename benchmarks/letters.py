@@ -46,7 +46,11 @@ Message.objects.exclude(renditions__isnull=False).update(held=True)
 Message.objects.update(to_address="1 Example Road, Exampleton, ZZ1 1ZZ")
 print_runs.start("22", COMMAND_LINE)
 """
-_RUN = "from notifications.models import PrintRun\nfrom transition.letters.sending import print_runs\nrun = PrintRun.objects.get()\n"
+_RUN = """
+from notifications.models import PrintRun
+from transition.letters.sending import print_runs
+run = PrintRun.objects.get()
+"""
 _DOWNLOAD = f"{_RUN}print_runs.part_as_pdf(print_runs.parts(run)[1])"
 _POST = (
     f"{_RUN}from customers.actors import COMMAND_LINE\nprint_runs.mark_posted(run, COMMAND_LINE, COMMAND_LINE.today)"

@@ -13,8 +13,8 @@ from tests.simulator import mic_changes
 from tests.simulator.office import Broken
 from tests.simulator.steps import Did, names, step
 from tests.simulator.truth import DAY, is_working
-from transition.letters.sending import emailing, emails_in_doubt, posting, sent_or_returned
-from transition.models import Reply
+from transition.letters.sending import another_try, emailing, emails_in_doubt, posting, sent_or_returned
+from transition.models import Flag, Reply
 from transition.rules.outcome import Outcome
 from transition.rules.tariffs import Ground
 from transition.workflow.administration import flags
@@ -140,8 +140,18 @@ def answer_a_dispute(office, random):
     return Did(f"{point.name}'s MIC is {how}d to {mic} kVA.", overrules=_a_person_looks(office, point))
 
 
+def addresses_are_checked():
+    """Where a letter has nowhere to go."""
+    stuck = Flag.objects.filter(kind=Flag.Kind.NO_ADDRESS, cleared_at=None).values("case__point__site")
+    failed = list(Message.objects.filter(letter__site__in=stuck, status=Status.RETURNED, excused=False, channel="post"))
+    for message in failed:
+        with suppress(Refusal):
+            another_try.try_address_again(message.pk, COMMAND_LINE)
+    return bool(failed)
+
+
 def letters_leave(office, random):
-    done = []
+    done = ["An officer finds that an address is good after all."] * addresses_are_checked()
     if outbox.due(COMMAND_LINE.now).exists():
         fates = [(Fate.REFUSED, False), (Fate.DEFERRED, False), (Fate.UNKNOWN, True), (Fate.UNKNOWN, False)]
         fate, arrives = office.next_email = random.choice([*fates, *[(Fate.ACCEPTED, True)] * 6])
@@ -217,7 +227,7 @@ def somebody_opens_a_link(office, random):
         return None
     letter = random.choice(letters[-3:])
     if truth.unreported and letter.reader != truth.occupier:
-        if office.visit(f"/reply/{letter.code}/", kind="moved_out").status_code != 302:
+        if office.visit(f"/reply/{letter.code}/", kind="moved_out", leaving="on").status_code != 302:
             return None
         site = [other for point in truth.points if point.mpan in letter.mpans for other in truth.sharing(point)]
         return Did(f"Occupier {letter.reader} says that they have moved out.", since_last_sweep(office), tuple(site))

@@ -53,7 +53,7 @@ def begin(office, random):
             {
                 "mpan": point.mpan,
                 "site_reference": point.site,
-                "site_address": f"The {point.site.title()}, Exampleton",
+                "site_address": f"The {point.site.title()}, Exampleton, ZZ2 2BB",
                 "annual_consumption": point.kwh,
                 "existing_mic": mics[point.site],
                 "supplier": "EXAA",

@@ -96,7 +96,9 @@ class Office:
             raise Broken(10, f"a letter went to {message.to_email}, who had left or was erased.")
         named = re.fullmatch(r"occupier(\d+)\D*@example.com", message.to_email)
         code = re.search(r"(?:/reply/|type )([0-9A-Z-]{20,24})", text)
-        mpans = [point.mpan for point in truth.points if point.mpan in text]
+        # What it says still stands for the rest of the site is not what it is about.
+        own = re.sub(r"For supply number \d+", "", text)
+        mpans = [point.mpan for point in truth.points if point.mpan in own]
         reader = int(named[1]) if named else truth.occupier_on(on)
         truth.letters.append(Letter(message.pk, on, reader, mpans, _mic_in(rendition.subject, text), code and code[1]))
 
@@ -125,6 +127,8 @@ def _copy(billing):
 
 
 def _mic_in(subject, text):
+    if "still stands for the rest of the site" in text:
+        return None
     if terms := re.findall(r"(?:From \d+ \w+ \d+:|Our other letter,) (.+?)\.(?: |$)", text):
         found = re.search(r"capacity of ([\d,]+) kVA", terms[-1])
     else:

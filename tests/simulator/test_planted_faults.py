@@ -49,7 +49,7 @@ FAULTS = [
     (6, "a new occupier is not written to", handing_over, "hold_unnotified_changes", always(None), 25),
     (6, "a MIC does not wait after its letter", policy, "first_chargeable", lambda on, _: effective_date(on), 4),
     (7, "silence settles doubtful readings", Flag, "DOUBTS", (), 9),
-    (8, "a returned notice undoes an answer", sent_or_returned, "_was_answered", always(False), 7),
+    (8, "a returned notice undoes an answer", sent_or_returned, "was_answered", always(False), 7),
     (9, "a dropped change gets no letter", letter_queue, "unnotified", always([]), 0),
     (10, "the reply page offers every reading", views, "occupied_from", always(date.min), 25),
     (11, "a corrected migration moves no clock", reconcile, "_redate", always(None), 0),

@@ -23,6 +23,7 @@ from transition.models import CalendarFeed, Delivery, ExceptionRecord, Note, Ref
 from transition.models.charging import Batch, Schedule
 from transition.workflow.administration import casework
 from transition.workflow.feeds import deliveries
+from transition.workflow.grouping.suggestions import suggestions
 from transition.workflow.intake.events import withdrawing
 from transition.workflow.intake.suppliers import referrals, submissions
 
@@ -46,10 +47,11 @@ class Furnished:
 def furnish(world):
     load_invented_rates(world.today)
     keep_inputs(invented_inputs(), "secret-register-inputs.csv", "22", 2027, world.officer, invented=True)
-    point, officer = world.told(site_address="7 Secret Lane"), world.officer
+    point, officer = world.told(site_address="7 Secret Lane", customer_reference="SECRET-REGISTER"), world.officer
+    agent = world.agent(point, whole_customer=True)
     others = [
-        world.assessed(40),
-        world.due(None),
+        world.assessed(40, contact_email="shared@example.com"),
+        world.due(None, contact_email="shared@example.com"),
         world.add(migration_date="01/01/2027", meter_serial=""),
         world.add(50, migration_date=date(2026, 6, 1)),
     ]
@@ -81,6 +83,7 @@ def furnish(world):
         "part": "rights",
         "file_format": "csv",
         "secret": secret,
+        "mark": suggestions(["22"])[0].mark,
         "code": world.link(point).split("/")[2],
         "uidb36": "1",
         "key": "x",
@@ -95,6 +98,8 @@ def furnish(world):
         "act_on_delivery": refused.pk,
         "exception": ExceptionRecord.objects.get().pk,
         "reconciliation": reconcile(Source.at(extract(world, (point, "", "", "Another"))), "22", Import(officer))[0].pk,
+        **dict.fromkeys(["customer", "record_replies", "add_agent"], agent.customer_id),
+        **dict.fromkeys(["party", "letter_of_authority"], agent.pk),
         "job": job.pk,
         "bad_rows": job.pk,
         "supplier_receipt": receipt.pk,
@@ -107,5 +112,16 @@ def furnish(world):
         "upload": {"kind": "readings"},
     }
     return Furnished(
-        values, by_route, [point, *others, "Secret Lane", "secret-register", "site1@example.com"], POST_DATA
+        values,
+        by_route,
+        [
+            point,
+            *others,
+            "Secret Lane",
+            "secret-register",
+            "SECRET-REGISTER",
+            "shared@example.com",
+            "site1@example.com",
+        ],
+        POST_DATA,
     )

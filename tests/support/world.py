@@ -5,6 +5,7 @@ from io import StringIO
 from itertools import count
 
 import numpy as np
+from django.core.files.base import ContentFile
 from django.core.management import call_command
 from django.test import Client
 from django.utils import timezone
@@ -14,7 +15,7 @@ from customers.common.words import UK
 from customers.files.source import Source
 from customers.imports import Import
 from customers.keys import make_key
-from customers.models import Membership, Role, Supplier, Upload, User
+from customers.models import Membership, Party, Role, Supplier, Upload, User
 from customers.readings.series import Series
 from customers.readings.slots import first_slot
 from notifications import outbox
@@ -27,6 +28,7 @@ from transition.letters.sending import emailing, posting
 from transition.models import Case, Letter, Reply, ReplyLink, Statement
 from transition.workflow.administration.distributors import set_up
 from transition.workflow.assessments import outcomes
+from transition.workflow.grouping import parties
 from transition.workflow.intake.events import taking_back
 from transition.workflow.intake.messages.importing import import_messages
 from transition.workflow.intake.readings import take_readings
@@ -36,6 +38,7 @@ from transition.workflow.sweep import SET_ASIDE, sweep
 
 MIGRATED = date(2025, 11, 3)
 DETAILS = {"email": "connections@example.com", "phone": "01632 960000", "address": "1 Example Square, ZZ1 1AA"}
+SIGNED = {"name": "Invented Signer", "position": "Director", "on_behalf_of": "Invented Shops"}
 PASSWORD = "a long test password"
 
 
@@ -182,9 +185,35 @@ class World:
         return " ".join(emailing.render(self.letters(point)[-1].message, self.today).text.split())
 
     def post_letters(self):
-        for pk in Message.objects.filter(outbox.to_print()).values_list("pk", flat=True):
+        waiting = Message.objects.filter(outbox.to_print()).exclude(to_address="")
+        for pk in filter(lambda pk: waiting.filter(pk=pk).exists(), list(waiting.values_list("pk", flat=True))):
             posting.print_letter(pk, COMMAND_LINE)
             posting.mark_posted([pk], COMMAND_LINE, self.today)
+
+    def chain(self, size, reference="CHAIN", kva=85, **cells):
+        """Sites of one customer, with one contact, whose notices are queued."""
+        contact = {"contact_name": "Head Office", "contact_email": f"{reference.lower()}@example.com"}
+        cells = {"customer_reference": reference, "contact_address": "1 Head Office, ZZ9 9ZZ", **contact, **cells}
+        points = [self.add(kva + n, **cells) for n in range(size)]
+        self.sweep()
+        for point in points:
+            self.confirm(point, reason="Checked")
+        return points
+
+    def agent(self, point, whole_customer=False, name="Broker", days=200):
+        site = self.case(point).point.site
+        where = {"customer": site.customer} if whole_customer else {"site": site}
+        party = Party(
+            role="agent", name=name, email=f"{name.lower()}@example.com", address="2 Agency, ZZ8 8ZZ", **where
+        )
+        party.expires_on = self.today + timedelta(days)
+        parties.save_party(party, self.officer, ContentFile(b"Authority", "authority.pdf"))
+        return party
+
+    def send_emails(self):
+        """A letter to a customer with several sites waits a little for others."""
+        self.wait(minutes=3)
+        return emailing.send_due()
 
     def confirm(self, point, actor=None, **decision):
         outcomes.confirm_case(point, actor or self.officer, outcomes.Decision(**decision))

@@ -20,7 +20,7 @@ from customers.models import Distributor, Membership, Role, Supplier, User
 from customers.mpan import with_check_digit
 from customers.readings.options import Options
 from transition.charges.pricing.kept_inputs import keep_inputs
-from transition.demo import capacities, feed, files
+from transition.demo import capacities, chain, feed, files
 from transition.demo.copies import add_copies
 from transition.demo.model_inputs import invented_inputs
 from transition.demo.portfolio import DISTRIBUTOR, SUPPLIERS, WITH_READINGS, Point, Story, invent
@@ -92,8 +92,9 @@ def build(count: int, report: Callable[[str], None]) -> list[str]:
     needing_care = capacities.play(points, Actor.person(User.objects.get(username="officer")))
     refresh_figures(Case.objects.all())
     taken_over = take_over_and_reconcile()
+    grouped = chain.play(Actor.person(User.objects.get(username="officer")))
     _share_out_work(points)
-    return sign_ins + _a_customer() + needing_care + _worth_a_look(points) + taken_over
+    return sign_ins + _a_customer() + grouped + needing_care + _worth_a_look(points) + taken_over
 
 
 def _add_people() -> list[str]:

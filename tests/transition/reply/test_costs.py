@@ -12,7 +12,7 @@ from transition.demo.rates import load_invented_rates
 from transition.letters import placeholders
 from transition.letters.sending import emailing
 from transition.letters.wording import Text, default_text
-from transition.models import Letter, Policy, Wording
+from transition.models import Policy, Wording
 from transition.models.charging import AddedResidualRate
 
 OFFER = "You can ask for 90 kVA, which still covers your highest demand and is in band 1."
@@ -34,7 +34,8 @@ def printed(world, point):
 def test_the_letter_opens_with_the_change_its_date_and_its_cost(world, rates):
     point = world.assessed(82)
     data, text = printed(world, point), world.last_letter(point)
-    first, second = pages(data)
+    first, second, slip = pages(data)
+    assert "Return slip" in slip
     opening = first.partition("Why we are writing")[0]
     estimate = world.client(world.officer).get(f"/cases/{point}/").context["cost"]["estimate"]
     now, after = round(estimate.now.distribution.total), round(estimate.after.distribution.total)
@@ -87,7 +88,7 @@ def test_wording_saved_before_there_was_a_chart_still_works_and_makes_the_offer(
     assert (text.count(OFFER), "We estimate the distribution" in text, "Nov 2025: " in text) == (1, True, False)
 
 
-@pytest.mark.parametrize("part", Letter.Kind.values)
+@pytest.mark.parametrize("part", placeholders.PARTS)
 def test_our_own_wording_passes_the_checks_on_a_supervisors(part):
     assert placeholders.faults(part, default_text(part)) == []
 

@@ -65,7 +65,7 @@ def test_nobody_agrees_to_a_figure_that_they_have_not_seen(world, point):
 
 def test_moving_out_kills_the_link_and_writes_to_the_occupier(world, point):
     link = world.link(point)
-    assert "you have moved out" in answer(world, point, "moved_out").text
+    assert "you have moved out" in answer(world, point, "moved_out", leaving="on").text
     assert Client().get(link).status_code == 404
     assert (world.state(point), world.case(point).notice.message.to_name) == ("assessed", "The Occupier")
 

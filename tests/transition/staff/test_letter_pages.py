@@ -22,7 +22,7 @@ def test_a_batch_is_one_pdf_and_is_posted_together(world):
     late = world.assessed()
     withdrawing.withdraw_case(points[2], world.officer, "Disconnected")
     pages = [page.extract_text() for page in PdfReader(BytesIO(client.post(batch, {"do": "download"}).content)).pages]
-    assert [n for n, text in enumerate(pages) if "Our reference" in text] == [0, 2]
+    assert [n for n, text in enumerate(pages) if "Our reference" in text] == [0, 4]
     assert points[2] in client.get(batch).text
     client.post(batch, {"do": "posted", "posted_on": "2026-12-21"})
     assert [world.state(p) for p in [*points, late]] == ["awaiting_customer", "aggregated", "withdrawn", "assessed"]

@@ -15,7 +15,7 @@ from customers.actors import COMMAND_LINE
 from customers.models import ApiKey, KnownLayout
 from tests.support.files import mpan
 from tests.support.pages import address_of, claims, forms_on, is_preview, open_form, post_and_save, save
-from tests.support.world import MIGRATED
+from tests.support.world import MIGRATED, SIGNED
 from transition.demo.rates import load_invented_rates
 from transition.jobs import runner
 from transition.letters.sending import print_runs, sent_or_returned
@@ -264,7 +264,7 @@ def test_p14_what_changes_nothing_says_so(world):
 
 
 def test_p15_the_history_and_the_pack_give_each_thing_on_its_own_day(world):
-    point = world.due(100)
+    point = world.due(100, contact_address="1 Old Office, ZZ9 9ZZ")
     world.go_to(date(2026, 12, 30))
     world.confirm(point)
     world.go_to(date(2027, 1, 27))
@@ -337,7 +337,7 @@ def test_everyday_steps_gain_no_page(world):
     point, client = world.due(100), world.client(world.officer)
     assert "Confirmed as site specific, with a MIC of 110 kVA." in claims(act(client, point, "confirm"))[0]
     world.post_letters()
-    assert claims(act(client, point, "reply", kind="agrees", via="phone"))
+    assert claims(act(client, point, "reply", kind="agrees", via="phone", **SIGNED))
     assert (world.state(point), Job.objects.count()) == ("mic_settled", 0)
 
 

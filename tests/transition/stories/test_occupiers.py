@@ -74,7 +74,7 @@ def test_no_file_brings_back_a_contact_that_has_gone(world, gone, row):
     if gone == "erased":
         erasure.erase_on_request(point, world.supervisor)
     else:
-        Client().post(world.link(point), {"kind": "moved_out"})
+        Client().post(world.link(point), {"kind": "moved_out", "leaving": "on"})
     row = {"mpan": point, "contact_email": OLD, **row}
     job = world.register({**row, "change_of_occupier_date": DECEMBER})
     world.command("import_contacts", write_rows(world.folder / "contacts.csv", [row]), "--supplier", "EXAA")

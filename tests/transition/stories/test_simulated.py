@@ -109,7 +109,7 @@ def test_a_point_that_changes_sites_keeps_the_letter_that_it_is_owed(world):
 
 @pytest.mark.parametrize("occupancy", [0, 1])
 def test_the_occupier_hears_of_a_running_mic_whose_only_letter_came_back(world, occupancy):
-    point = world.told(contact_email="", existing_mic_kva=500)
+    point = world.told(contact_email="", contact_address="1 Old Office, ZZ9 9ZZ", existing_mic_kva=500)
     world.go_to(date(2027, 1, 7))
     world.sweep()
     sent_or_returned.record_return(world.letters(point)[0].pk, COMMAND_LINE, "Gone away")

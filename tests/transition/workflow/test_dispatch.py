@@ -84,14 +84,14 @@ def test_an_email_of_unknown_fate_waits_for_a_person(world, mail, settings, word
 
 
 def test_a_letter_whose_case_moves_on_while_it_is_being_prepared_does_not_leave(world, mail, monkeypatch):
-    point, render = world.assessed(), emailing.render
+    point, render = world.assessed(), emailing.render_together
 
-    def withdraw_meanwhile(message, today):
-        if message.is_letter:
+    def withdraw_meanwhile(messages, *args):
+        if messages[0].is_letter:
             withdrawing.withdraw_case(point, world.officer, "Disconnected")
-        return render(message, today)
+        return render(messages, *args)
 
-    monkeypatch.setattr(emailing, "render", withdraw_meanwhile)
+    monkeypatch.setattr(emailing, "render_together", withdraw_meanwhile)
     send_due()
     assert (mail.to(CUSTOMER), world.letters(point)[0].message.status) == ([], "cancelled")
 

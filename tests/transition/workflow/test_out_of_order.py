@@ -146,7 +146,7 @@ def test_a_point_that_migrated_while_withdrawn_gets_its_breaches(world):
 
 def test_the_register_names_the_new_occupier_after_the_old_one_says_they_have_left(world):
     point = world.told()
-    Client().post(world.link(point), {"kind": "moved_out"})
+    Client().post(world.link(point), {"kind": "moved_out", "leaving": "on"})
     case = world.update(point, change_of_occupier_date=date(2026, 12, 1), contact_email="new@example.com")
     assert case.notice.message.to_email == "new@example.com"
     job = world.register({"mpan": point, "change_of_occupier_date": "01/06/2026", "contact_email": "old@example.com"})

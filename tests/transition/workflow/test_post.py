@@ -13,9 +13,11 @@ def test_returned_post_goes_to_another_address_though_the_contact_has_an_email(w
     assert world.case(point).notice.message.to_address == "1 Example Road, Exampleton, ZZ2 2BB"
 
 
-@pytest.mark.parametrize(("change", "stands"), [({"contact_name": "Mr A"}, True), ({"contact_address": "2 Rd"}, False)])
+@pytest.mark.parametrize(
+    ("change", "stands"), [({"contact_name": "Mr A"}, True), ({"contact_address": "2 Rd, ZZ9 9ZZ"}, False)]
+)
 def test_a_printed_letter_stands_while_it_would_reach_the_same_place(world, change, stands):
-    point = world.assessed(contact_email="", contact_name="A", contact_address="1 Rd")
+    point = world.assessed(contact_email="", contact_name="A", contact_address="1 Rd, ZZ9 9ZZ")
     run, link = print_runs.start("22", world.officer), world.link(point)
     world.update(point, **change)
     assert (print_runs.mark_posted(run, world.officer, world.today), Client().get(link).status_code) == (
@@ -44,4 +46,8 @@ def test_a_reminder_that_comes_back_after_the_reply_date_undoes_the_determinatio
     world.sweep()
     sent_or_returned.record_return(reminder.pk, world.officer, "Gone away")
     case = world.case(point)
-    assert (case.state, case.effective_from, case.flags.get().kind) == ("assessed", None, "undelivered")
+    assert (case.state, case.effective_from, {flag.kind for flag in case.flags.all()}) == (
+        "assessed",
+        None,
+        {"undelivered", "no_address"},
+    )

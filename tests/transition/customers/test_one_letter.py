@@ -1,0 +1,190 @@
+"""Letters of one kind to one customer leave as one, and each site keeps its own case."""
+
+import csv
+import re
+from datetime import date
+from io import BytesIO
+
+import pytest
+from django.test import Client
+from pypdf import PdfReader
+from python_calamine import CalamineWorkbook
+
+from customers.contacts import Details
+from notifications.models import Bundle, Message, PrintRun
+from tests.support.bounces import bounce
+from tests.support.mail import text_of
+from tests.support.pages import claims, everything, forms_on, open_form
+from tests.support.world import SIGNED
+from transition.jobs import runner
+from transition.letters.sending import bounces, print_runs
+from transition.models import Reply
+from transition.web import job_pages
+from transition.workflow.administration import erasure
+from transition.workflow.intake.events import occupiers, withdrawing
+
+HEAD_OFFICE = "chain@example.com"
+
+
+def link_in(email):
+    return re.search(r"/reply/\w{20}/", text_of(email))[0]
+
+
+def states(world, points):
+    return [world.state(point) for point in points]
+
+
+def test_one_email_has_a_schedule_a_total_and_a_spreadsheet(world, mail, rates):
+    points, stays = world.chain(3, site_address="=1+1 Shop"), world.chain(1, kva=40)
+    elsewhere, stranger = (
+        world.chain(1, contact_email="branch@example.com"),
+        world.chain(1, "OTHER", contact_email=HEAD_OFFICE),
+    )
+    world.send_emails()
+    (email,) = [each for each in mail.to(HEAD_OFFICE) if points[0] in text_of(each)]
+    text, (pdf, sheet) = text_of(email), [part.get_content() for part in email.iter_attachments()]
+    assert (len(mail.received), set(re.findall(r"22\d{11}", text))) == (4, set(points))
+    assert states(world, points + stays + elsewhere + stranger).count("awaiting_customer") == 5
+    printed = " ".join(" ".join(page.extract_text() for page in PdfReader(BytesIO(pdf)).pages).split())
+    for item in ("EX00002", "Why we are writing", "3 November 2025", "01632 960000", "If we do not hear from you"):
+        assert item in text
+        assert item in printed
+    headings, *rows = CalamineWorkbook.from_filelike(BytesIO(sheet)).get_sheet_by_index(0).to_python()
+    mics, costs = (
+        [row[headings.index(name)] for row in rows] for name in ("Capacity (kVA)", "Change in a year's cost (£)")
+    )
+    assert (mics, rows[0][0]) == ([94, 95, 96], "=1+1 Shop, ZZ2 2BB")
+    assert "Total Capacity (kVA): 285" in text
+    assert f"about £{abs(sum(costs)):,.0f} a year" in text
+    own = world.case(points[0]).notice.message.rendition.text
+    assert (points[0] in own, points[1] in own, "together would be" in own) == (True, False, False)
+
+
+def test_a_site_whose_case_moves_on_is_left_out(world, mail):
+    points = world.chain(3)
+    withdrawing.withdraw_case(points[0], world.officer, "Demolished")
+    world.send_emails()
+    assert set(re.findall(r"22\d{11}", text_of(mail.to(HEAD_OFFICE)[0]))) == set(points[1:])
+
+
+@pytest.mark.parametrize("how", ["refused", "bounced"])
+def test_a_failure_is_every_sites(world, mail, how):
+    points = world.chain(3)
+    mail.replies_for = {HEAD_OFFICE: "550 5.1.1 No such user"} if how == "refused" else {}
+    world.send_emails()
+    for email in mail.received:
+        bounces.take_bounce(bounce(email), world.officer)
+    assert {(world.state(point), world.case(point).notice.message.channel) for point in points} == {
+        ("assessed", "post")
+    }
+    world.post_letters()
+    assert len({world.case(point).notice.message.rendition.bundle_id for point in points} - {None}) == 1
+
+
+def test_the_page_checks_and_then_takes_each_sites_answer(world, mail, rates):
+    points, client = world.chain(4), Client()
+    world.send_emails()
+    form = open_form(client, link_in(mail.received[0]))
+    typed = {f"{points[1]}-kind": "proposes", f"{points[1]}-mic_kva": "80", f"{points[2]}-kind": "objects"}
+    typed[f"{points[3]}-kind"] = "later"
+    assert "We need this to record an agreement" in form.send(client, do="check", **typed).text
+    checking = form.send(client, do="check", **typed, **SIGNED)
+    assert "below your site&#x27;s highest demand" in checking.text
+    assert not Reply.objects.exists()
+    assert claims(forms_on(checking)[0].send(client, do="send")) == ["Thank you. We have your reply for 3 sites."]
+    assert states(world, points) == ["mic_settled", "disputed", "disputed", "awaiting_customer"]
+    assert Reply.objects.get(kind="agrees").given_by == "Invented Signer, Director, for Invented Shops"
+    world.send_emails()
+    assert [email["Subject"] for email in mail.received[1:]].count("We have your reply") == 1
+
+
+def test_an_old_tab_overrules_no_answer_and_answers_for_no_new_occupier(world, mail):
+    points, client = world.chain(3), Client()
+    world.send_emails()
+    link = link_in(mail.received[0])
+    form = open_form(client, link)
+    world.reply(points[0], "objects")
+    occupiers.record_new_occupier(points[1], world.officer, world.today, Details(email="new@example.com"))
+    assert points[1] not in client.get(link).text
+    form.send(client, do="send", **SIGNED)
+    assert states(world, points) == ["disputed", "assessed", "mic_settled"]
+
+
+def test_staff_record_one_answer_for_many_sites(world):
+    points, client = world.chain(3), world.client(world.officer)
+    world.post_letters()
+    world.go_to(date(2026, 12, 30))
+    form = open_form(client, f"/customers/{world.case(points[0]).point.site.customer_id}/reply/")
+    typed = {"kind": "agrees", "via": "post", "received_on": "2026-12-24", **SIGNED}
+    world.reply(points[0], "objects")
+    assert "A site has changed" in form.send(client, **typed).text
+    assert claims(form.send(client, sites=form.values["sites"][1:], **typed))
+    assert states(world, points) == ["disputed", "mic_settled", "mic_settled"]
+    assert {reply.received_on for reply in Reply.objects.filter(kind="agrees")} == {date(2026, 12, 24)}
+
+
+def test_silence_brings_one_reminder_and_one_determination(world, mail, rates):
+    points = world.chain(2)
+    world.send_emails()
+    for day in (world.case(points[0]).remind_on, date(2027, 2, 1)):
+        world.go_to(day)
+        world.sweep()
+        world.send_emails()
+    subjects = [email["Subject"] for email in mail.to(HEAD_OFFICE)[1:]]
+    assert subjects == ["Reminder: please agree capacities for your sites", "We have set the capacities for your sites"]
+    assert text_of(mail.to(HEAD_OFFICE)[-1]).count("From: 1 March 2027") == 2
+    assert {world.case(point).effective_from for point in points} == {date(2027, 3, 1)}
+
+
+def test_a_printed_letter_that_one_site_spoils_is_printed_again_for_the_rest(world):
+    points = world.chain(3)
+    run = print_runs.start("22", world.officer)
+    assert [len(ids) for ids in print_runs.parts(run).values()] == [1]
+    withdrawing.withdraw_case(points[0], world.officer, "Demolished")
+    assert print_runs.mark_posted(run, world.officer, world.today) == 0
+    again = print_runs.start("22", world.officer)
+    assert print_runs.mark_posted(again, world.officer, world.today) == 2
+    assert points[0] not in world.case(points[1]).notice.message.rendition.bundle.text
+
+
+def test_a_large_print_run_is_a_job_with_parts_and_addresses(world, monkeypatch):
+    monkeypatch.setattr(print_runs, "MOST_LETTERS", 2)
+    monkeypatch.setattr(job_pages, "_QUICK_CASES", 2)
+    points, client = [*world.chain(2), world.assessed(40), world.assessed(40)], world.client(world.officer)
+    job = client.post("/letters/batches/new/22/").url
+    assert "Waiting for a worker" in client.get(job).text
+    assert "is making a batch already" in client.post("/letters/batches/new/22/", follow=True).text
+    runner.run_waiting()
+    batch = client.get(job).url
+    parts = [PdfReader(BytesIO(client.post(batch, {"do": "download", "part": n}).content)) for n in (1, 2)]
+    starts = [[n for n, page in enumerate(part.pages) if "Dear" in page.extract_text()] for part in parts]
+    assert [[n % 2 for n in each] for each in starts] == [[0, 0], [0]]
+    rows = list(csv.DictReader(client.post(batch, {"do": "addresses"}).content.decode("utf-8-sig").splitlines()))
+    assert [(row["part"], row["letter"], row["address_1"]) for row in rows] == [
+        ("1", "1", "1 Head Office"),
+        ("1", "2", "3 Example Road"),
+        ("2", "1", "4 Example Road"),
+    ]
+    job = client.post(batch, {"do": "posted", "posted_on": "2026-12-21"}).url
+    runner.run_waiting()
+    assert claims(client.get(job, follow=True)) == ["Marked as posted: 4 letters."]
+    assert states(world, points) == ["awaiting_customer"] * 2 + ["aggregated"] * 2
+    assert PrintRun.objects.get().posted_on == world.today
+
+
+def test_erasure_covers_everyone_and_the_whole_letter_goes_with_its_last_site(
+    world, mail, django_capture_on_commit_callbacks
+):
+    points = world.chain(2, contact_name="Zebedee")
+    agents = [world.agent(points[0], name="Quentin"), world.agent(points[0], True, "Xanthe")]
+    world.send_emails()
+    world.send_emails()
+    client = Client()
+    open_form(client, link_in(mail.to(HEAD_OFFICE)[0])).send(client, do="send", **SIGNED)
+    with django_capture_on_commit_callbacks(execute=True):
+        erasure.erase_on_request(points[0], world.supervisor)
+        assert Bundle.objects.exists()
+        erasure.erase_on_request(points[1], world.supervisor)
+    assert not re.findall("(?i)Zebedee|Quentin|Xanthe|Invented S|Director", str(everything()))
+    assert not any(agent.authority.storage.exists(agent.authority.name) for agent in agents)
+    assert (Bundle.objects.count(), Message.objects.filter(kind="copy", status="waiting").count()) == (0, 0)

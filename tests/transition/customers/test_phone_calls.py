@@ -1,0 +1,87 @@
+"""What an officer can do while the customer is on the phone."""
+
+from datetime import date
+from io import BytesIO
+
+from django.core.files.base import ContentFile
+from pypdf import PdfReader
+
+from tests.support.mail import text_of
+from tests.support.pages import claims, open_form
+from tests.support.world import MIGRATED, SIGNED
+from transition.letters.sending import posting
+from transition.models import Note, Reply
+
+
+def act(world, point, slug, **typed):
+    client = world.client(world.officer)
+    return open_form(client, f"/cases/{point}/do/{slug}/").send(client, **typed)
+
+
+def test_a_letter_is_sent_again_or_copied_and_nothing_else_changes(world, mail):
+    point = world.assessed()
+    world.send_emails()
+    reply_by = world.case(point).reply_by
+    world.wait(days=3)
+    assert "with its postcode" in act(world, point, "send-again", address="Same as site").text
+    assert claims(act(world, point, "send-again", email="home@example.com", with_link="on"))
+    assert claims(act(world, point, "send-again", name="Accountant", email="books@example.com"))
+    world.send_emails()
+    again, copy = (text_of(mail.to(f"{name}@example.com")[0]) for name in ("home", "books"))
+    assert "This is a copy of our letter of 21 December 2026" in again
+    assert ("/reply/" in again, "/reply/" in copy, "capacity of 94 kVA" in copy) == (True, False, True)
+    assert (world.case(point).reply_by, world.case(point).point.contact.email) == (reply_by, "site1@example.com")
+
+
+def test_an_extended_date_holds_off_silence_and_the_reminder_gives_it(world):
+    point = world.told()
+    assert "Give a day after" in act(world, point, "extend", reply_by="2027-01-04", reason="Away").text
+    assert claims(act(world, point, "extend", reply_by="2027-03-01", reason="Away"))
+    world.go_to(date(2027, 3, 1))
+    world.sweep()
+    assert (world.state(point), "by 1 March 2027" in world.last_letter(point)) == ("awaiting_customer", True)
+    world.go_to(date(2027, 3, 2))
+    world.sweep()
+    assert world.state(point) == "mic_settled"
+
+
+def test_a_figure_asked_for_during_protection_is_shown_at_the_assessment(world):
+    world.go_to(MIGRATED.replace(year=2026, day=2))
+    point = world.add(85)
+    assert claims(act(world, point, "figure", mic_kva="120"))
+    world.go_to(date(2026, 12, 21))
+    world.sweep()
+    assert (world.case(point).review_reasons, world.case(point).mic_kva) == (["figure_asked_for"], 94)
+    assert "Customer asks for</dt><dd>120 kVA" in world.client(world.officer).get(f"/cases/{point}/do/confirm/").text
+
+
+def test_a_reply_is_recorded_with_its_day_and_its_signed_form(world):
+    point = world.told()
+    world.go_to(date(2027, 1, 6))
+    typed = {"kind": "agrees", "via": "post", "received_on": "2026-12-29"}
+    assert "An agreement records who gave it" in act(world, point, "reply", **typed).text
+    assert "Its notice left on" in act(world, point, "reply", **typed | SIGNED | {"received_on": "2026-12-01"}).text
+    assert claims(act(world, point, "reply", **typed, **SIGNED, signed_form=ContentFile(b"Signed", "slip.pdf")))
+    assert (Reply.objects.get().received_on, Note.objects.get().file.read()) == (date(2026, 12, 29), b"Signed")
+    assert world.case(point).effective_from == date(2027, 2, 1)
+
+
+def test_our_own_proposal_is_revised_with_no_dispute(world):
+    point = world.told()
+    assert claims(act(world, point, "revise", mic_kva="100", reason="A new oven"))
+    assert "This takes the place of our proposal of 21 December 2026" in world.last_letter(point)
+    assert not world.case(point).events.filter(to_state="disputed").exists()
+
+
+def test_a_contact_who_wants_post_in_large_print_gets_it_with_a_slip(world, mail):
+    point = world.assessed(contact_name="Owner")
+    assert claims(act(world, point, "details", wants_post="on", large_print="on"))
+    world.update(point, contact_phone="01632 960111")
+    world.send_emails()
+    pages, sizes = (
+        PdfReader(BytesIO(posting.print_letter(world.case(point).notice_id, world.officer).pdf.read())).pages,
+        {},
+    )
+    pages[0].extract_text(visitor_text=lambda text, _, __, ___, size: sizes.setdefault(text.strip(), size))
+    assert (mail.to("site1@example.com"), sizes["Dear Owner,"]) == ([], 16)
+    assert "I agree to a capacity of 94 kVA" in " ".join(page.extract_text() for page in pages)
