@@ -15,10 +15,18 @@ class Blame(Enum):
 
 _STATUS = re.compile(r"(?<![\d.])[45]\.\d{1,3}\.\d{1,3}(?!\.?\d)")
 _ADDRESS = re.compile(r"[^\s<>]+@[^\s<>]+")
+_MAILBOX = re.compile(r"(?<![\w.+'&-])\w[\w.+'&=#%!$*/?^~-]{0,63}@[\w-]+(?:\.[\w-]+)+")
 #: No such mailbox, no such domain, bad syntax, moved, and a domain that takes no mail.
 _BAD_ADDRESS = ("1.1", "1.2", "1.3", "1.6", "1.10")
 _ABOUT_US = re.compile(r"relay|sender|send ?as|sending|submission|authenticat|daily|rate limit|too many|block", re.I)
-_NOBODY = re.compile(r"no such (user|mailbox|recipient)|unknown (user|recipient)|(user|recipient) unknown", re.I)
+#: Any other fault of the address, an ambiguous or a reserved one, and no route to its domain.
+_BAD_AT_RECIPIENT = ("1.0", "1.4", "1.5", "4.4")
+_WHO_SENDS = re.compile(r"sender|send ?as|authenticat", re.I)
+_NOBODY = re.compile(
+    r"(no such|unknown|invalid) (user|mailbox|recipient)"
+    r"|(user|mailbox|recipient) (is )?(unknown|not found|does not exist|doesn't exist)",
+    re.I,
+)
 #: In a bounce, these come from the sender's own provider, or are about the sender's domain.
 _OUR_BOUNCES = re.compile(r"5\.(1\.(7|8|90)|2\.25\d|4\.5|7\.(2[3-7]|23[23]|5[01]\d|60|64|7\d\d))")
 _REMEDIES = (
@@ -62,11 +70,14 @@ def blame(code: int, text: str, at_recipient: bool) -> Blame:
     subject = status_in(words[:12])[2:]
     if code in (421, 530) or "sender address" in words.lower():
         return Blame.SENDER
-    if subject in _BAD_ADDRESS:
+    if subject in _BAD_ADDRESS or (at_recipient and _NOBODY.search(words) and not _WHO_SENDS.search(words)):
         return Blame.ADDRESS if final else Blame.MESSAGE
     if _ABOUT_US.search(words):
         return Blame.SENDER
-    if subject == "2.1":
+    # Exchange Online gives 5.4.1 for an address that is not in its directory. Under 5.7.1, Postfix says the same
+    # words to a client that it does not trust.
+    is_unlisted = subject == "4.1" and "recipient address rejected" in words.lower()
+    if subject == "2.1" or (at_recipient and (is_unlisted or subject in _BAD_AT_RECIPIENT)):
         return Blame.ADDRESS if final else Blame.MESSAGE
     if subject in ("", "0.0"):
         is_plain = code in (550, 551, 553) and (at_recipient or _NOBODY.search(words))
@@ -89,3 +100,8 @@ def remedy(detail: str) -> str:
 
 def without_addresses(text: str) -> str:
     return _ADDRESS.sub("[address]", text)
+
+
+def addresses_in(text: str) -> frozenset[str]:
+    """In lower case."""
+    return frozenset(_MAILBOX.findall(text.lower()))

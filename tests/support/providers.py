@@ -46,6 +46,8 @@ ABOUT_THE_SENDER = [
     ("RCPT", "454 4.7.1 <site1@example.com>: Relay access denied", "relay"),
     ("RCPT", "550 Unable to relay", "relay"),
     ("RCPT", "550 5.1.1 <connections@example.com>: Sender address rejected", "whoever runs"),
+    ("RCPT", "554 5.7.1 <site1@example.com>: Recipient address rejected: Access denied", "whoever runs"),
+    ("RCPT", "550 5.1.0 Sender rejected: user unknown", "whoever runs"),
     ("DATA", "554 Transaction failed", "whoever runs"),
 ]
 

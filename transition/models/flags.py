@@ -1,3 +1,5 @@
+from uuid import UUID
+
 from django.db import models
 
 
@@ -9,6 +11,7 @@ class Flag(models.Model):
         FACT_ON_FINAL = "fact_on_final", "The register has changed since the decision"
         NOW_COVERED = "now_covered", "A withdrawn point may now be covered"
         UNDELIVERED = "undelivered", "A letter was not delivered"
+        MAY_NOT_HAVE_ARRIVED = "may_not_have_arrived", "A letter may not have arrived"
         MOVED_OUT = "moved_out", "The customer has moved out"
         WHOSE_ANSWER = "whose_answer", "An answer may have been the new occupier's"
         SET_ASIDE = "set_aside", "Part4 could not process the case"
@@ -57,7 +60,13 @@ class Flag(models.Model):
     #: How the cause ends when the peak that a case's letters quote has since been set aside or revised down.
     PEAK_FELL = "peak_fell"
     #: While one of these is open, silence settles nothing.
-    DOUBTS = (Kind.REVISED_READINGS, Kind.WHOSE_ANSWER, Kind.DAMAGED_READINGS, Kind.RULES_CHANGED)
+    DOUBTS = (
+        Kind.REVISED_READINGS,
+        Kind.WHOSE_ANSWER,
+        Kind.DAMAGED_READINGS,
+        Kind.RULES_CHANGED,
+        Kind.MAY_NOT_HAVE_ARRIVED,
+    )
 
     case = models.ForeignKey("Case", models.PROTECT, related_name="flags")
     kind = models.CharField(max_length=30, choices=Kind)
@@ -72,3 +81,8 @@ class Flag(models.Model):
 
     def __str__(self) -> str:
         return self.text
+
+    @staticmethod
+    def bounce_of(message_id: UUID) -> str:
+        """The cause of a doubt about one letter."""
+        return f"bounce:{message_id}"

@@ -12,7 +12,14 @@ from customers.common.errors import Refusal
 from customers.models import Role
 from notifications import outbox, pdf
 from notifications.models import Message
-from transition.letters.sending import another_try, emails_in_doubt, posting, restored, sent_or_returned
+from transition.letters.sending import (
+    another_try,
+    doubted_letters,
+    emails_in_doubt,
+    posting,
+    restored,
+    sent_or_returned,
+)
 from transition.staff.access import StaffRequest, staff
 from transition.web import downloads, saving
 from transition.web.forms import DayField, long_text
@@ -33,11 +40,17 @@ class ReturnedForm(forms.Form):
     reason = long_text("What happened", help_text="For example: bounced, or returned as gone away.")
 
 
+class ArrivedForm(forms.Form):
+    prefix = "arrived"
+    reason = long_text("How you know", help_text="For example: the customer said so on the phone.")
+
+
 @staff()
 def letter(request: StaffRequest, pk: UUID) -> HttpResponse:
     message, actor, doing = _message_or_404(request, pk), request.actor, request.POST.get("do", "")
     posted = PostedForm(request.POST if doing == "posted" else None, initial={"posted_on": actor.today})
     returned = ReturnedForm(request.POST if doing == "returned" else None)
+    arrived = ArrivedForm(request.POST if doing == "arrived" else None)
     if doing and not message.is_letter and doing not in ("left", "again"):
         raise Http404
     try:
@@ -52,6 +65,9 @@ def letter(request: StaffRequest, pk: UUID) -> HttpResponse:
         if returned.is_valid():
             sent_or_returned.record_return(pk, actor, returned.cleaned_data["reason"])
             return _done(request, message, "The letter is recorded as undelivered.")
+        if arrived.is_valid():
+            doubted_letters.confirm_it_arrived(pk, actor, arrived.cleaned_data["reason"])
+            return _done(request, message, "The letter is recorded as having arrived.")
     except Refusal as refusal:
         messages.error(request, str(refusal))
     may_act = actor.holds(Role.OFFICER, message.distributor_id)
@@ -67,6 +83,7 @@ def letter(request: StaffRequest, pk: UUID) -> HttpResponse:
         "restored": message.detail == restored.WHY,
         "posted": posted,
         "returned": returned,
+        "arrived": arrived if doubted_letters.is_doubted(pk) else None,
     }
     return render(request, "staff/letter.html", context)
 

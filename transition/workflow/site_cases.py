@@ -199,8 +199,8 @@ class SiteCases:
                 self._clear(flag)
         return sum(self.flag(case, kind, text, cause) for cause, (kind, text) in causes.items()) > 0
 
-    def clear_flags(self, cases: Collection[Case], *kinds: str) -> None:
-        for flag in (flag for case in cases for flag in self.work.flags[case.mpan]):
+    def clear_flags(self, cases: Collection[Case], *kinds: str, cause: str = "") -> None:
+        for flag in (flag for case in cases for flag in self.work.flags[case.mpan] if cause in ("", flag.cause)):
             if flag.kind in kinds and not flag.cleared_at and not (flag.cause and flag.kind in Flag.UNTIL_MENDED):
                 self._clear(flag)
 

@@ -1,4 +1,6 @@
+from base64 import encodebytes
 from contextlib import suppress
+from uuid import UUID
 
 import pytest
 from hypothesis import given
@@ -31,6 +33,16 @@ def take(data):
     return take_bounce(data, COMMAND_LINE)
 
 
+def found(name, email):
+    data = (EXAMPLES / "found" / "bounces" / f"{name}.eml").read_bytes()
+    return data.replace(b"<00000000-0000-4000-8000-000000000000@example.com>", email["Message-ID"].encode())
+
+
+def after_the_reply_date(world):
+    world.wait(days=60)
+    world.sweep()
+
+
 @pytest.mark.parametrize("style", ["whole", "headers", "reference", "global", "forwarded"])
 def test_a_bounce_stops_the_clock_once_and_the_notice_goes_by_post(world, told, style):
     point, email = told
@@ -38,8 +50,7 @@ def test_a_bounce_stops_the_clock_once_and_the_notice_goes_by_post(world, told, 
     assert is_email(data[:300])
     assert take(data) == f"Recorded as undelivered: Notice proposing a MIC, for {point}."
     assert "already recorded" in take(data)
-    world.wait(days=60)
-    world.sweep()
+    after_the_reply_date(world)
     first, second = (letter.message for letter in world.letters(point))
     assert (world.state(point), first.status, second.channel) == ("assessed", "returned", "post")
     assert (first.detail, pacing.fault()) == ("It bounced: 550 5.1.1 The mailbox does not exist", None)
@@ -53,7 +64,11 @@ def test_what_is_not_a_failure_of_our_email_changes_nothing(world, told):
         (bounce(email, action="delayed", status="4.4.7"), "a delay"),
         (bounce(email, action="relayed", status="2.0.0"), "a delivery"),
         (away.encode(), "automatic reply"),
-        (bounce(email).replace(email["Message-ID"][1:9].encode(), b"00000000"), "no email that Part4 sent"),
+        (bounce({"To": "other@example.com", "Message-ID": "<1@example.com>"}), "no email that Part4 sent"),
+        (away.replace(CUSTOMER, "postmaster@example.com").encode(), "automatic reply"),
+        (found("daemon-without-domain", email).replace(b"We gave up on", b"We will keep trying"), "a delay"),
+        (found("prose-without-our-id", email).replace(b"Not delivered", b"Delayed mail"), "a delay"),
+        (found("without-our-id", email).replace(b"Action: failed", b"Action: delayed"), "a delay"),
     ]:
         assert words in take(data)
     assert "no email that Part4 sent" in take_bounce(bounce(email), world.outsider)
@@ -66,6 +81,58 @@ def test_a_failure_elsewhere_or_in_prose_is_left_to_a_person(world, told, style)
     data = bounce(email, style=style, recipient="colleague@example.com")
     assert all("Left for a person" in take(data) for _ in range(2))
     assert (world.state(point), world.flags(point).count("Find out whether it arrived")) == ("awaiting_customer", 1)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "action-expired",
+        "daemon-without-domain",
+        "failed-recipients-header",
+        "id-only-in-text",
+        "space-before-colon",
+        "unfolded-diagnosis",
+    ],
+)
+def test_a_plain_failure_with_our_id_is_read_in_any_layout(name):
+    report = read_report(found(name, {"Message-ID": f"<{UUID(int=7)}@example.com>"}))
+    assert (report.message_ids, [each.addresses for each in report.failures]) == ([UUID(int=7)], [{CUSTOMER}])
+
+
+def test_our_id_is_found_in_an_encoded_part():
+    words = f"<p>{CUSTOMER}: 550 5.1.1 Nobody</p>\nMessage-ID: &lt;{UUID(int=7)}@example.com&gt;"
+    top = b"From: gateway@example.net\nSubject: Undeliverable: Hello\nContent-Type: text/html\n"
+    report = read_report(top + b"Content-Transfer-Encoding: base64\n\n" + encodebytes(words.encode()))
+    assert (report.message_ids, report.failures[0].status) == ([UUID(int=7)], "5.1.1")
+
+
+@pytest.mark.parametrize(
+    ("name", "form", "state"),
+    [
+        ("without-our-id", {"do": "arrived", "arrived-reason": "They have it"}, "mic_settled"),
+        ("prose-without-our-id", {"do": "returned", "reason": "They never had it"}, "assessed"),
+    ],
+)
+def test_a_failure_without_our_id_holds_silence_until_an_officer_says(world, told, name, form, state):
+    point, email = told
+    assert "no email that Part4 sent" in take_bounce(found(name, email), world.outsider)
+    assert "Left for a person" in take(found(name, email))
+    after_the_reply_date(world)
+    assert (world.state(point), "may_not_have_arrived" in world.alerts(point)) == ("awaiting_customer", True)
+    client, page = world.client(world.officer), f"/letters/{world.case(point).notice_id}/"
+    assert "Did it arrive?" in client.get(page).text
+    client.post(page, form)
+    take(found(name, email))
+    world.sweep()
+    assert (world.state(point), "may_not_have_arrived" in world.alerts(point)) == (state, False)
+
+
+def test_a_failed_address_puts_every_notice_there_in_doubt_and_no_other(world, mail, told):
+    shop, elsewhere = world.assessed(contact_email=CUSTOMER.upper()), world.assessed()
+    send_due()
+    take(found("without-our-id", told[1]))
+    after_the_reply_date(world)
+    assert [world.state(each) for each in (told[0], shop, elsewhere)] == [*["awaiting_customer"] * 2, "mic_settled"]
 
 
 def test_a_bounce_that_is_our_fault_pauses_sending_and_spares_the_address_once(world, mail, told):

@@ -3,6 +3,8 @@
 from contextlib import suppress
 
 from django.db import transaction
+from django.db.models import Q
+from django.db.models.functions import Coalesce, Lower
 
 from customers.actors import Actor
 from customers.files.source import Source
@@ -14,8 +16,9 @@ from notifications.models import Channel, Message, Status
 from notifications.replies import is_our_bounce
 from notifications.smtp import as_sent
 from transition.letters.addressing import Addressee
-from transition.letters.sending import sent_or_returned
-from transition.models import Flag
+from transition.letters.sending import doubted_letters, sent_or_returned
+from transition.models import Case
+from transition.rules.states import State
 
 __all__ = ["import_bounce", "is_email", "take_bounce"]
 
@@ -32,51 +35,72 @@ def import_bounce(source: Source, job: Import) -> None:
     with source.path.open("rb") as file:
         report = read_report(file.read(MOST_BYTES + 1))
     with job.all_or_nothing():
-        if message := _message(report, job.actor):
-            job.distributors.add(message.distributor_id)
+        job.distributors.update(message.distributor_id for message in _messages(report, job.actor))
         outcome, _, why = _take(report, job.actor).partition(": ")
         job.counts[f"emails {outcome.lower()}" + (f" ({why.rstrip('.')})" if outcome == "Passed over" else "")] += 1
 
 
 def _take(report: Report, actor: Actor) -> str:
-    failures = [delivery for delivery in report.deliveries if delivery.action == "failed"]
     if not report.is_from_a_mail_server:
         return "Passed over: it is an ordinary email or an automatic reply, and not a delivery report."
-    if report.deliveries and not failures:
+    if report.deliveries and not report.failures:
         is_delay = any(delivery.action == "delayed" for delivery in report.deliveries)
         return f"Passed over: it reports {'a delay' if is_delay else 'a delivery'}, and not a failure."
-    if (message := _message(report, actor)) is None:
-        return "Passed over: it is about no email that Part4 sent."
     with transaction.atomic():
-        if message.is_letter:
-            return _take_for_letter(message, failures, actor)
-        message = Message.objects.select_for_update(no_key=True).get(pk=message.pk)
-        if why := _why_not(message):
-            return why
-        if (failure := _at_its_address(message, failures)) is None:
-            return "Passed over: it does not say that the email failed at the address to which it was sent."
-        message.mark(Status.RETURNED, _detail(failure))
-        message.save()
-        return "Recorded as undelivered: an email that is not a letter to a customer."
+        outcomes = [
+            _take_for_message(message, report, message.pk in report.message_ids, actor)
+            for message in _messages(report, actor)
+        ]
+    acted = [outcome for outcome in outcomes if not outcome.startswith("Passed over")]
+    return next(iter(acted + outcomes), "Passed over: it is about no email that Part4 sent.")
 
 
-def _message(report: Report, actor: Actor) -> Message | None:
+def _messages(report: Report, actor: Actor) -> list[Message]:
+    """The email that it names or, if it names none of ours, the letters that it may be about."""
     held = Message.objects.in_bulk(report.message_ids)
-    named = (held[pk] for pk in report.message_ids if pk in held)
-    return next((message for message in named if actor.holds(Role.OFFICER, message.distributor_id)), None)
+    named = [held[pk] for pk in report.message_ids if pk in held]
+    ours = [each for each in named or _written_to(report.suspected) if actor.holds(Role.OFFICER, each.distributor_id)]
+    return ours[:1] if named else ours
 
 
-def _take_for_letter(message: Message, failures: list[Delivery], actor: Actor) -> str:
+def _written_to(addresses: frozenset[str]) -> list[Message]:
+    """The last letter to each, and every notice there that silence could settle, as one address may serve many sites."""
+    emailed = Message.objects.filter(channel=Channel.EMAIL, letter__isnull=False).annotate(to=Lower("to_email"))
+    left = emailed.filter(Q(sent_at__isnull=False) | Q(status__in=_UNCONFIRMED), to__in=addresses)
+    last = {each.to: each.pk for each in left.only("pk").order_by(Coalesce("sent_at", "tried_at"), "created_at")}
+    awaited = Case.objects.filter(state=State.AWAITING_CUSTOMER).values("notice")
+    return list(left.filter(Q(pk__in=last.values()) | Q(pk__in=awaited)).order_by("letter__site", "created_at"))
+
+
+def _take_for_message(message: Message, report: Report, is_named: bool, actor: Actor) -> str:
+    """All that a bounce does to one message. Unless the bounce names it, that is at most an alert."""
+    if message.is_letter:
+        return _take_for_letter(message, report.failures, is_named, actor)
+    message = Message.objects.select_for_update(no_key=True).get(pk=message.pk)
+    if why := _why_not(message):
+        return why
+    if (failure := _at_its_address(message, report.failures)) is None:
+        return "Passed over: it does not say that the email failed at the address to which it was sent."
+    message.mark(Status.RETURNED, _detail(failure))
+    message.save()
+    return "Recorded as undelivered: an email that is not a letter to a customer."
+
+
+def _take_for_letter(message: Message, failures: list[Delivery], is_named: bool, actor: Actor) -> str:
     with sent_or_returned.open_letter(message.pk, actor) as (site_cases, letter):
         message, named = letter.message, f"{letter}, for {letter.mpans[0]}"
         if why := _why_not(message):
             return why
-        if (failure := _at_its_address(message, failures)) is None:
-            how = "failed at an address that it was passed on to" if failures else "drew a notice from a mail server"
-            text = f"{letter} {how}. Find out whether it arrived, and if not, record it as undelivered."
-            for case in sent_or_returned.addressed(site_cases, letter):
-                if site_cases.flag(case, Flag.Kind.UNDELIVERED, text, f"bounce:{message.pk}"):
-                    site_cases.record(case, "bounce", text)
+        if not is_named or (failure := _at_its_address(message, failures)) is None:
+            if letter.occupancy != site_cases.site.occupancy:
+                return "Passed over: that letter was to an earlier occupier."
+            if not is_named:
+                how = "went to an address from which an email has come back"
+            elif any(each.addresses for each in failures):
+                how = "failed at an address that it was passed on to"
+            else:
+                how = "drew a notice from a mail server"
+            doubted_letters.doubt(site_cases, letter, how)
             return f"Left for a person, with an alert: {named}, {how}."
         if message.status in _UNCONFIRMED and message.rendition:
             sent_or_returned.sent(site_cases, letter, message.rendition, actor.now)

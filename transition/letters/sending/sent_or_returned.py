@@ -94,6 +94,7 @@ def undelivered(site_cases: SiteCases, letter: Letter, status: Status, detail: s
     message.mark(status, detail)
     message.save()
     letter.links.update(revoked=True)
+    site_cases.clear_flags(site_cases.cases, Flag.Kind.MAY_NOT_HAVE_ARRIVED, cause=Flag.bounce_of(letter.pk))
     cases = addressed(site_cases, letter) if letter.occupancy == site_cases.site.occupancy else []
     for case in addressed(site_cases, letter):
         site_cases.record(case, "undelivered", text)
@@ -146,6 +147,7 @@ def _is_first_word(site_cases: SiteCases, letter: Letter, case: Case) -> bool:
 
 def send_notice_again(site_cases: SiteCases, cases: list[Case], kind: str, text: str) -> None:
     if cases:
+        site_cases.clear_flags(cases, Flag.Kind.MAY_NOT_HAVE_ARRIVED)
         notice = letter_queue.write(site_cases, kind, cases)
         for case in cases:
             site_cases.move(case, text, Case.send_again, notice)

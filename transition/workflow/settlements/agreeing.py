@@ -65,7 +65,7 @@ def take_reply(site_cases: SiteCases, case: Case, answer: Answer) -> None:
         if case.state != State.DISPUTED:
             require_possible(case, Case.dispute)
         _dispute(site_cases, case, theirs, text)
-    site_cases.clear_flags(site_cases.cases, Flag.Kind.WHOSE_ANSWER)
+    site_cases.clear_flags(site_cases.cases, Flag.Kind.WHOSE_ANSWER, Flag.Kind.MAY_NOT_HAVE_ARRIVED)
     keep_answer(site_cases, replace(answer, mic_kva=theirs))
 
 

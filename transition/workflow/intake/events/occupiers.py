@@ -65,7 +65,7 @@ def moved_out(site_cases: SiteCases) -> None:
         text = "Letters now go to the occupier at the site. Ask the supplier who that is."
         site_cases.flag(case, Flag.Kind.MOVED_OUT, text)
     change_occupier(site_cases, None)
-    site_cases.clear_flags(site_cases.cases, Flag.Kind.WHOSE_ANSWER)
+    site_cases.clear_flags(site_cases.cases, Flag.Kind.WHOSE_ANSWER, Flag.Kind.MAY_NOT_HAVE_ARRIVED)
 
 
 def forget_old_contact(site_cases: SiteCases, case: Case, changed_on: date) -> None:
