@@ -8,12 +8,14 @@ from typing import Any, NamedTuple
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 
+from customers.addresses import has_postcode
 from customers.common.words import quoted
-from customers.files.cells import text_of
+from customers.files.cells import NoValue, error_cause, is_error, text_of
 from customers.files.records import Column
 from customers.models import Contact
 
 _MOST_TELLING = ("email", "name", "phone", "address")
+_FEWEST_DIGITS = 6
 
 
 class Details(NamedTuple):
@@ -70,7 +72,7 @@ class Details(NamedTuple):
 
 
 def parse_email(cell: str) -> str:
-    bare = re.sub(r"(?i)^mailto:|^[^<>@]*<(?=[^<>]+>$)|>$", "", cell).strip()
+    bare = re.sub(r"(?i)^mailto:|^[^<>@]*<(?=[^<>]+>$)|>$", "", cell.strip(";, ")).strip()
     try:
         validate_email(bare)
     except ValidationError:
@@ -79,9 +81,26 @@ def parse_email(cell: str) -> str:
 
 
 def parse_phone(cell: str) -> str:
-    """A spreadsheet that takes a number for a quantity drops its first 0."""
+    """A spreadsheet that takes a number for a quantity drops its first 0, and may add decimals or round it."""
     phone = text_of(40)(cell).lstrip("'")
+    if is_error(phone):
+        raise ValueError(error_cause(phone))
+    if scientific := re.fullmatch(r"([0-9])(?:[.,]([0-9]+))?E\+?([0-9]{1,2})", phone, re.IGNORECASE):
+        first, rest, power = scientific.groups("")
+        if len(rest) != int(power):
+            raise NoValue("a spreadsheet has rounded the number, and its last digits are lost")
+        phone = first + rest
+    phone = re.sub(r"^([0-9]{9,})[.,]0{1,2}$", r"\1", phone)
+    if sum(map(str.isdigit, phone)) < _FEWEST_DIGITS or not re.search("[1-9]", phone):
+        raise NoValue("it is not a phone number")
+    if re.fullmatch(r"44[1-9][0-9]{9}", phone):
+        return f"+{phone}"
     return f"0{phone}" if re.fullmatch(r"[1-9][0-9]{9}", phone) else phone
+
+
+class _AddressColumn(Column):
+    def remark(self, value: str) -> str:
+        return "" if has_postcode(value) else "it has no postcode, so letters will go to the site's address instead"
 
 
 COLUMNS = (
@@ -98,7 +117,7 @@ COLUMNS = (
         parse_phone,
         ["Phone", "Telephone", "Phone number", "Contact number", "Contact telephone"],
     ),
-    Column(
+    _AddressColumn(
         "contact_address",
         "Contact address",
         text_of(300),

@@ -24,6 +24,10 @@ _REMARK = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$|#+$)")
 _ERROR = re.compile(r"#[A-Z/0_]+[!?]|#{3,}")
 
 
+class NoValue(ValueError):
+    """A cell that is filled, but holds nothing that can be used. It is taken as a blank, with a note."""
+
+
 class Decimals(Enum):
     """Which mark a file uses for a decimal point."""
 

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from customers.common.words import quoted
+from customers.files.cells import NoValue
 
 EARLIEST, LATEST = date(1990, 1, 1), date(2099, 12, 31)
 
@@ -39,7 +40,7 @@ _TIME_THEN_DATE = re.compile(r"(\d{1,2}:\d\d(?::\d\d)?(?: ?[ap]m)?),? +(\S.{5,})
 _SPAN = re.compile(r"(.{6,}?\d:\d\d(?::\d\d)?) (?:-|to|\u2013) (?:\S{6,} )?\d\d?:\d\d(?::\d\d)?", re.ASCII)
 
 
-class NoDate(ValueError):
+class NoDate(NoValue):
     """A date such as 0001-01-01, 30/12/1899 or 9999-12-31, which a system writes where it has none."""
 
 

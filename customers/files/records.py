@@ -1,6 +1,7 @@
 """Tables with a row for each Metering Point, read into typed values."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -13,7 +14,7 @@ from typing import Any, NamedTuple
 
 from customers.common.words import number, quoted, series
 from customers.files import limits
-from customers.files.cells import Decimals, error_cause, is_blank, is_error, is_remark, key, parse_number, tidy
+from customers.files.cells import Decimals, NoValue, error_cause, is_blank, is_error, is_remark, key, parse_number, tidy
 from customers.files.dates import NoDate, parse_date, shows_month_first
 from customers.files.grid import Grid
 from customers.files.problems import NOT_USED, BadFile, Findings, NotRecognised, Understanding, column_names
@@ -25,7 +26,8 @@ _LIKE_AN_MPAN = re.compile(r"([0-9][ -]?){12}|[0-9]E\+[0-9]")
 _DASH_OR_UNIT = re.compile(r"[-=\u2013\u2014]+|\(?(kWh|kVA|dd/mm/yyyy)\)?", re.IGNORECASE)
 _EMPTY: list[str] = []
 #: Part of every digest. Raise it when a change makes a row mean something else, so that each is read again.
-_READER = 2
+_READER = 3
+_ROWS_NOTED = 5
 
 
 class Style(NamedTuple):
@@ -47,6 +49,10 @@ class Column:
 
     def is_empty(self, cell: str) -> bool:
         return is_blank(cell)
+
+    def remark(self, value: Any) -> str:
+        """What its sender should know of a value that is taken."""
+        return ""
 
 
 @dataclass(frozen=True)
@@ -140,6 +146,7 @@ class _Table:
     def __init__(self, grid: Grid, columns: Sequence[Column], findings: Findings) -> None:
         self.grid, self.findings, self.required = grid, findings, columns[0]
         self.names = {key(name): c for c in columns for name in (c.heading, *c.other_names)}
+        self.noted = Counter[str]()
         self.start, self.headings = self._find_headings()
         self.columns = self._match_headings()
         self.width = max(i for i, heading in enumerate(self.headings) if heading) + 1
@@ -210,12 +217,22 @@ class _Table:
                     values[column.field] = readers[index](cell)
                 if cell[:1] == "#" and is_error(cell):
                     raise ValueError(error_cause(cell))
+                if remark := column.remark(values[column.field]):
+                    self._note(row_number, index, remark)
             except NoDate as error:
                 self.findings.note(f"{self.grid.name}, {self.headings[index]}: {error}, and is taken as a blank.")
+            except NoValue as error:
+                self._note(row_number, index, f"{error}, so it is taken as a blank")
             except ValueError as error:
                 self.findings.add(self.grid.name, row_number, self.headings[index], str(error))
                 good = False
         return values if good else None
+
+    def _note(self, row_number: int, index: int, text: str) -> None:
+        self.noted[text] += 1
+        if self.noted[text] <= _ROWS_NOTED + 1:
+            rows = f"row {row_number}{' and perhaps later rows' * (self.noted[text] > _ROWS_NOTED)}"
+            self.findings.note(f"{self.grid.name}, {rows}, {self.headings[index]}: {text}.")
 
     def _column(self, heading: str) -> Column | None:
         return self.names.get(key(heading)) or self.names.get(key(re.sub(r"[(\[].*?[)\]]", "", heading)))

@@ -43,6 +43,7 @@ class Suppliers(models.Manager["Supplier"]):
 class Supplier(models.Model):
     id = models.CharField("participant ID", primary_key=True, max_length=60)
     name = models.CharField(max_length=120, blank=True)
+    customer_service = models.CharField(max_length=200, blank=True, help_text="How its customers can reach it.")
 
     objects = Suppliers()
 

@@ -135,6 +135,6 @@ def _flags() -> list[Watch]:
             if kind in (Flag.Kind.NOW_COVERED, Flag.Kind.ON_HOLD, Flag.Kind.RULES_CHANGED)
             else Who.OFFICER
         )
-        who |= Who.SUPPLIER if kind == Flag.Kind.ENERGY_WHILE_DE_ENERGISED else who
+        who |= Who.SUPPLIER if kind in (Flag.Kind.ENERGY_WHILE_DE_ENERGISED, Flag.Kind.NOTICE_DATE_WRONG) else who
         found.append(Watch(kind.value, kind.label, flagged, who, overdue=kind in pressing))
     return found

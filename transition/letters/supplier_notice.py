@@ -60,9 +60,16 @@ def _facts(case: Case) -> dict[str, str]:
     point, distributor, on = case.point, case.distributor, case.migrated_on or case.planned_migration_on
     assert on is not None and point.supplier is not None and not lacking(case)
     name = ways_to_reach([point])[0].name
+    supplier, reach = point.supplier.name or point.supplier.pk, point.supplier.customer_service.rstrip(".")
     return {
         "name": name if name not in ("", OCCUPIER) else "Customer",
-        "supplier": point.supplier.name or point.supplier.pk,
+        "supplier": supplier,
+        "supplier_contact": f"{supplier}: {reach or 'use the contact details on your bill'}.",
+        "passed_on": (
+            "We have given them your contact details so that they can write to you."
+            if case.has_contact
+            else "They do not have your contact details yet. Please give them to us, so that we can pass them on."
+        ),
         "mpan": case.mpan,
         "site_address": point.full_address,
         "meter_serials": point.meter_serials,

@@ -31,6 +31,7 @@ class Flag(models.Model):
         RULES_CHANGED = "rules_changed", "New rules would alter a decision or a bill"
         DECIDED_ELSEWHERE = "decided_elsewhere", "It may have been decided before Part4"
         ROW_REJECTED = "row_rejected", "Billing has rejected a row"
+        NOTICE_DATE_WRONG = "notice_date_wrong", "The supplier's notice gives a date that has since moved"
 
     #: A person cannot clear these, as a point would be off its clock or wrongly billed with nothing to say so.
     UNTIL_MENDED = (

@@ -14,12 +14,14 @@ from customers.common.errors import Refusal
 from customers.common.words import series
 from customers.files.records import Record
 from customers.imports import Import
+from customers.models import Supplier
 from notifications import pdf
 from transition.alerts.debts import DEBTS
 from transition.letters import supplier_notice
 from transition.models import Case
 from transition.supplier.access import SupplierRequest, supplier
-from transition.web import downloads
+from transition.web import downloads, saving
+from transition.web.edit_forms import EditForm
 from transition.web.forms import DayField, refusals_on
 from transition.workflow.intake.suppliers import submissions
 from transition.workflow.locking import mark
@@ -30,6 +32,15 @@ _LACKING = Q(point__address="") | Q(point__meter_serials="") | Q(migrated_on=Non
 
 class SentForm(forms.Form):
     sent_on = DayField(label="Date sent")
+
+
+class CustomerServiceForm(EditForm):
+    customer_service = forms.CharField(
+        label="How your customers can reach you",
+        max_length=200,
+        required=False,
+        help_text="A phone number or an email address. Without it, the notice refers them to their bill.",
+    )
 
 
 @supplier
@@ -45,9 +56,19 @@ def notices(request: SupplierRequest) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             return _record(request, named, form.cleaned_data["sent_on"])
+    theirs = Supplier.objects.filter(pk=supplier_id)
+    contact = CustomerServiceForm(
+        request.POST if doing == "contact" else None, initial=dict(theirs.values("customer_service")[0])
+    )
+    if contact.is_valid():
+        if contact.edits:
+            theirs.update(**contact.edits)
+        saving.report(request, "Your notices now give these details.")
+        return redirect(request.path)
     page = Paginator(_owed(request).filter(_LACKING), 50).get_page(request.GET.get("page"))
     context = {
         "form": form,
+        "contact": contact,
         "ready": _ready(request).count(),
         "batch": list(_ready(request).order_by("-notice_downloaded_by", "pk").values_list("pk", flat=True)[:BATCH]),
         "page": page,

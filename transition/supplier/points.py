@@ -18,7 +18,7 @@ from transition.alerts.debts import ANY_DEBT, DEBTS, debts_on, with_debts
 from transition.alerts.watches import Who, watches
 from transition.letters.addressing import contact_of
 from transition.letters.supplier_notice import lacking
-from transition.models import Case, Policy, Submission
+from transition.models import Case, Flag, Policy, Submission
 from transition.models.listing import searchable
 from transition.rules.breaches import Breach
 from transition.supplier.access import SupplierRequest, supplier
@@ -105,6 +105,7 @@ def point(request: SupplierRequest, mpan: str) -> HttpResponse:
         "form": form,
         "debts": debts_on(case),
         "lacking": lacking(case),
+        "wrong_date": case.flags.filter(kind=Flag.Kind.NOTICE_DATE_WRONG, cleared_at=None).first(),
         "breaches": list(map(Breach, case.suppliers_own_breaches)),
     }
     return render(request, "supplier/point.html", context)

@@ -9,7 +9,7 @@ from django import forms
 from django.forms.renderers import TemplatesSetting
 
 from customers.common.errors import Refusal
-from customers.contacts import Details
+from customers.contacts import Details, parse_phone
 from customers.files.dates import EARLIEST, LATEST
 from customers.mpan import parse_mpan
 from transition.rules.breaches import NOTICE_ITEMS
@@ -42,6 +42,13 @@ class ContactFields(forms.Form):
     contact_email = forms.EmailField(max_length=254, required=False)
     contact_phone = forms.CharField(max_length=40, required=False, widget=forms.TelInput)
     contact_address = forms.CharField(max_length=300, required=False, help_text="If letters should not go to the site.")
+
+    def clean_contact_phone(self) -> str:
+        phone = self.cleaned_data["contact_phone"]
+        try:
+            return parse_phone(phone) if phone else ""
+        except ValueError as error:
+            raise forms.ValidationError(f"Correct this or leave it empty: {error}.") from None
 
     @property
     def details(self) -> Details:

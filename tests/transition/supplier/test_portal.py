@@ -15,6 +15,7 @@ from tests.support.mail import text_of
 from tests.support.pages import post_and_save
 from transition.letters.sending.emailing import send_due
 from transition.models import Referral
+from transition.workflow.intake.suppliers.supplier_details import record_supplier_notice
 
 
 def waiting(world, **cells):
@@ -87,6 +88,39 @@ def test_a_notice_is_not_written_until_it_has_every_item(world):
             "Maximum Import Capacity",
         ):
             assert item in text
+
+
+def test_a_notice_says_how_to_reach_the_supplier_and_claims_no_details_that_were_not_given(world):
+    point, client = waiting(world, migration_date="01/03/2027"), world.client(world.supplier)
+
+    def words():
+        pdf = PdfReader(BytesIO(client.get(f"/supplier/points/{point}/notice.pdf").content))
+        return " ".join(" ".join(page.extract_text() for page in pdf.pages).split())
+
+    text = words()
+    assert ("do not have your contact" in text, "on your bill" in text, "We have given" in text) == (True, True, False)
+    client.post("/supplier/notices/", {"do": "contact", "customer_service": "01632 960999"})
+    world.update(point, contact_email="a@example.com")
+    text = words()
+    assert ("We have given them" in text, "01632 960999" in text) == (True, True)
+
+
+@pytest.mark.parametrize("ending", ["moves back", "new notice", "migrates"])
+def test_a_plan_that_moves_after_the_notice_makes_item_c_wrong(world, ending):
+    point = waiting(world, planned_migration_date="01/02/2027")
+    world.update(point, planned_migration_date="01/03/2027")
+    record_supplier_notice(point, world.officer, date(2026, 12, 1), "ABCDE")
+    assert world.flags(point) == ""
+    for moved in ("01/04/2027", "01/05/2027"):
+        world.update(point, planned_migration_date=moved)
+    client = world.client(world.supplier)
+    assert "has moved from 1 March 2027" in client.get(f"/supplier/points/{point}/").text
+    assert "a date that has since moved" in client.get("/supplier/").text
+    if ending == "new notice":
+        record_supplier_notice(point, world.officer, date(2026, 12, 20), "ABCDE")
+    else:
+        world.update(point, migration_date="01/03/2027" if ending == "moves back" else "20/12/2026")
+    assert "notice_date_wrong" not in world.alerts(point)
 
 
 def test_notices_are_written_and_recorded_in_bulk(world):

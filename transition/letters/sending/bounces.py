@@ -64,7 +64,7 @@ def _messages(report: Report, actor: Actor) -> list[Message]:
 
 
 def _written_to(addresses: frozenset[str]) -> list[Message]:
-    """The last letter to each, and every notice there that silence could settle, as one address may serve many sites."""
+    """The last letter to each, and every notice there that awaits a reply, as one address may serve many sites."""
     emailed = Message.objects.filter(channel=Channel.EMAIL, letter__isnull=False).annotate(to=Lower("to_email"))
     left = emailed.filter(Q(sent_at__isnull=False) | Q(status__in=_UNCONFIRMED), to__in=addresses)
     last = {each.to: each.pk for each in left.only("pk").order_by(Coalesce("sent_at", "tried_at"), "created_at")}

@@ -10,6 +10,7 @@ from transition.rules.found_points import is_undecided
 from transition.rules.register_changes import is_overruled
 from transition.rules.scope import why_not_covered
 from transition.rules.states import DECIDED, State
+from transition.workflow.derived import item_c
 from transition.workflow.derived.reconcile import why_withdrawn
 from transition.workflow.site_cases import SiteCases
 
@@ -26,6 +27,8 @@ def of(site_cases: SiteCases, case: Case) -> dict[str, tuple[Flag.Kind, str]]:
 
 def show(site_cases: SiteCases, case: Case) -> None:
     site_cases.keep_flags(case, FACTS, of(site_cases, case))
+    if case.migrated_on and site_cases.has_flag(case, Flag.Kind.NOTICE_DATE_WRONG):
+        item_c.forget(site_cases, case)
     if case.misbilled_from and not (case.as_billed_before and case.as_billed_before > case.misbilled_from):
         case.misbilled_from = None
         site_cases.keep_flags(case, Flag.Kind.MISBILLED, {})

@@ -16,7 +16,7 @@ from transition.rules.breaches import is_complete
 from transition.rules.fact_words import described
 from transition.rules.facts import FactSource, Kind
 from transition.rules.states import UNMIGRATED, State
-from transition.workflow.derived import present_values
+from transition.workflow.derived import item_c, present_values
 from transition.workflow.effects.changes import change
 from transition.workflow.intake import sent_cells
 from transition.workflow.locking import open_case
@@ -117,14 +117,16 @@ def bar_contact(site_cases: SiteCases, case: Case, keep_held: bool = False) -> N
 
 def take_plan(site_cases: SiteCases, case: Case, planned_on: date | None) -> None:
     if planned_on and planned_on != case.planned_migration_on and case.migrated_on is None:
-        case.planned_migration_on = planned_on
+        was, case.planned_migration_on = case.planned_migration_on, planned_on
+        item_c.plan_moved(site_cases, case, was)
         site_cases.record(case, "plan", f"The migration is planned for {day(planned_on)}.")
         advance(site_cases, case)
 
 
 def correct_plan(site_cases: SiteCases, case: Case, planned_on: date | None) -> None:
     if planned_on is None and case.planned_migration_on and case.migrated_on is None:
-        case.planned_migration_on = None
+        was, case.planned_migration_on = case.planned_migration_on, None
+        item_c.plan_moved(site_cases, case, was)
         site_cases.record(case, "plan", "The planned migration date was removed.")
         _step_back(site_cases, case)
     take_plan(site_cases, case, planned_on)
@@ -137,6 +139,8 @@ def correct_notice(site_cases: SiteCases, case: Case, sent_on: date | None, item
     if (sent_on, "".join(sorted(set(items)))) == (case.supplier_notice_on, case.supplier_notice_items):
         return
     if held_on := case.supplier_notice_on:
+        if sent_on != held_on:
+            item_c.forget(site_cases, case)
         wrong = [fact for fact in site_cases.facts(case).of(Kind.NOTICE) if fact.on == held_on]
         site_cases.take_back(case, wrong, _source(site_cases), "It was recorded wrongly.")
         site_cases.record(case, "supplier_notice", f"The supplier's notice of {day(held_on)} was recorded wrongly.")
@@ -153,6 +157,8 @@ def take_notice(site_cases: SiteCases, case: Case, sent_on: date, items: str) ->
     items, held_on = "".join(sorted(set(items))), case.supplier_notice_on
     if held_on and (sent_on, items) == (held_on, case.supplier_notice_items):
         return
+    if held_on and sent_on > held_on and "C" in items:
+        item_c.forget(site_cases, case)
     if held_on and is_complete(case.supplier_notice_items) and (sent_on > held_on or not is_complete(items)):
         return
     site_cases.add_facts(case, _source(site_cases), {Kind.NOTICE: (items, sent_on)})
