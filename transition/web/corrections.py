@@ -14,6 +14,10 @@ _MOST_COLUMNS = 60
 _DATE_ORDERS = {DateOrder.DAY_FIRST: "The day", DateOrder.MONTH_FIRST: "The month", DateOrder.YEAR_FIRST: "The year"}
 
 
+def column_label(heading: str) -> str:
+    return f"The column '{heading}' holds"
+
+
 class CorrectionForm(forms.Form):
     mpan = MpanField(label="MPAN", required=False, help_text="Whose readings they are, where the file does not say.")
     time_basis = forms.ChoiceField(
@@ -47,7 +51,7 @@ class CorrectionForm(forms.Form):
         self._headings = {f"column_{number}": heading for number, heading in enumerate(headings)}
         for name, heading in self._headings.items():
             self.fields[name] = forms.ChoiceField(
-                label=f"The column '{heading}' holds",
+                label=column_label(heading),
                 required=False,
                 initial=corrected.get(heading),
                 choices=[_UNCORRECTED, *((meaning.value, meaning.label) for meaning in Meaning)],

@@ -5,6 +5,7 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from django import template
+from django.template.defaultfilters import stringfilter
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import mark_safe
@@ -14,8 +15,10 @@ from transition.models import Case
 from transition.reports.profile import HalfHour
 from transition.rules.review import ReviewReason
 from transition.rules.states import MIGRATED, State
+from transition.web.advice import for_a_page
 
 register = template.Library()
+register.filter(stringfilter(for_a_page))
 _MINUS = "\u2212"
 _LABELS: dict[str, str] = {each: each.label for kind in (ReviewReason, State) for each in kind}
 

@@ -21,9 +21,7 @@ def good_rows(records: Iterable[Record], distributor_ids: Collection[str], job: 
         values, distributor_id = record.values, record.values["mpan"][:2]
         future = [name for name in _MUST_BE_PAST if values.get(name, today) > today]
         if distributor_id not in distributor_ids:
-            cause = (
-                f"distributor {distributor_id} is not set up; add it with `part4 setup --distributor {distributor_id}`"
-            )
+            cause = f"distributor {distributor_id} is not set up; add it under Settings, or with `part4 setup`"
             record.refuse(job.findings, "MPAN", cause)
         elif not job.actor.holds(Role.OFFICER, distributor_id):
             record.refuse(job.findings, "MPAN", f"you are not an officer of distributor {distributor_id}")
