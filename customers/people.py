@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from allauth.account.models import EmailAddress
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -18,11 +19,12 @@ def add_staff(
     actor.require(Role.ADMINISTRATOR, distributor_id)
     if not Distributor.objects.filter(pk=distributor_id).exists():
         raise Refusal(f"Distributor {distributor_id} is not set up.")
-    user = _known(email) or _new_user(email, name, ask_password)
+    user, former = _account(email, name, None, ask_password)
     if user.supplier_id:
         raise Refusal(f"{email} belongs to a supplier, and cannot also be staff.")
     _require_trusted(user, distributor_id, actor)
     with transaction.atomic():
+        _close(former)
         user.save()
         set_role(user, distributor_id, role, actor)
     return user
@@ -46,11 +48,15 @@ def set_role(user: User, distributor_id: str, role: Role | None, actor: Actor) -
 def add_supplier_user(email: str, name: str, supplier_id: str, distributor_id: str, actor: Actor) -> User:
     """They see the supplier's points at each distributor that has invited them, and at no other."""
     actor.require(Role.OFFICER, distributor_id)
-    user = _known(email) or _new_user(email, name)
+    user, former = _account(email, name, supplier_id)
     if user.pk and user.supplier_id != supplier_id:
-        raise Refusal(f"{email} already signs in for another organisation.")
+        raise Refusal(
+            f"{email} already signs in for another organisation. "
+            "A supplier's user can be invited for another once every distributor has removed them."
+        )
     _require_trusted(user, distributor_id, actor)
     with transaction.atomic():
+        _close(former)
         user.supplier_id = supplier_id
         user.save()
         user.invited_by.add(Distributor.objects.get(pk=distributor_id))
@@ -82,6 +88,23 @@ def _require_trusted(user: User, distributor_id: str, actor: Actor) -> None:
             f"Another distributor's staff were shown the link that opens the account of {user.email}. "
             "Invite another address, or ask someone who administers both distributors."
         )
+
+
+def _account(
+    email: str, name: str, supplier_id: str | None, ask_password: Callable[[], str] | None = None
+) -> tuple[User, User | None]:
+    """The account to use, and one to close. Someone who has left a supplier starts afresh, with none of its work."""
+    known = _known(email)
+    has_left = known and known.supplier_id not in (None, supplier_id) and not known.invited_by.exists()
+    return (known, None) if known and not has_left else (_new_user(email, name, ask_password), known)
+
+
+def _close(user: User | None) -> None:
+    """It stays for the record, and gives up its address."""
+    if user:
+        EmailAddress.objects.filter(user=user).delete()
+        user.username, user.email, user.is_active = f"{user.username[:120]} (closed {user.pk})", "", False
+        user.save()
 
 
 def _known(email: str) -> User | None:

@@ -132,6 +132,7 @@ MOVED = {
 
 #: By the module in which each now lives: an old name and its new one. A dotted name is one that lives elsewhere.
 RENAMED = {
+    "transition.staff.dashboard": {"Step": "transition.staff.first_steps.Step"},
     "customers.common.released": {"keep_old_paths": "customers.common.serving_old_names.keep_old_names"},
     "customers.messages.message": {"Message": "IndustryMessage"},
     "customers.messages.registration": {"T": "customers.messages.blocks.T"},

@@ -144,7 +144,7 @@ def test_a_supervisor_sets_up_a_new_installation(transactional_db, live_server, 
     expect(page.get_by_role("main")).to_contain_text("This would change 3 cases")
     assert Policy.objects.get().clock == "migration"
     click(page, "Save", "Dashboard")
-    expect(page.get_by_role("main")).not_to_contain_text("Get started")
+    expect(page.get_by_role("main")).to_contain_text("Upload your schedule of charges")
     assert (Distributor.objects.get().policy.clock, Policy.objects.get().m15) == ("m15", date(2027, 5, 7))
     click(page, "Go live")
     expect(page.get_by_role("main")).to_contain_text("Going live sends 0 letters")

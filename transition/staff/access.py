@@ -8,7 +8,7 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest
 from django.http.response import HttpResponseBase
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, render
 
 from customers.actors import Actor
 from customers.models import Role, User
@@ -24,6 +24,10 @@ class StaffRequest(HttpRequest):
     distributors: list[str]
 
 
+class _NoDistributor(Exception):
+    """Only the superuser of a new installation can meet this."""
+
+
 def staff(role: Role = Role.VIEWER) -> Callable[[View], View]:
     def decorate(view: View) -> View:
         @wraps(view)
@@ -34,11 +38,19 @@ def staff(role: Role = Role.VIEWER) -> Callable[[View], View]:
             request.actor, request.distributors = Actor.person(user), user.distributor_ids(role)
             if not (request.distributors or user.is_superuser):
                 raise PermissionDenied(f"This needs the {role.label.lower()} role.")
-            return view(request, **kwargs)
+            try:
+                return view(request, **kwargs)
+            except _NoDistributor:
+                return render(request, "staff/no_distributor.html")
 
         return guarded
 
     return decorate
+
+
+def require_a_distributor(request: StaffRequest) -> None:
+    if not request.distributors:
+        raise _NoDistributor
 
 
 def policies(request: StaffRequest) -> QuerySet[Policy]:

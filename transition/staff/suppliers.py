@@ -13,6 +13,7 @@ from django.views.decorators.http import require_POST
 from customers.common.errors import Refusal
 from customers.models import Role, Supplier
 from customers.people import add_supplier_user, remove_supplier_user
+from transition.accounts import second_factor
 from transition.models import Referral
 from transition.reports.league import COLUMNS, league
 from transition.staff.access import StaffRequest, policies, policy_or_404, staff, visible_cases
@@ -74,6 +75,13 @@ def supplier_users(request: StaffRequest, distributor: str) -> HttpResponse:
     if doing == "remove":
         remove_supplier_user(chosen_user(request, users), distributor, request.actor)
         return redirect(request.path)
+    if doing == "reset_totp":
+        try:
+            second_factor.reset(user := chosen_user(request, users), distributor, request.actor)
+            saving.report(request, f"The authenticator app of {user} is cleared. They can sign in and set up another.")
+        except Refusal as refusal:
+            messages.error(request, str(refusal))
+        return redirect(request.path)
     if form.is_valid():
         values: dict[str, Any] = form.cleaned_data
         with refusals_on(form):
@@ -83,7 +91,14 @@ def supplier_users(request: StaffRequest, distributor: str) -> HttpResponse:
                 distributor,
             )
             return redirect(request.path)
-    return render(request, "staff/supplier_users.html", {"distributor": ours, "users": users, "form": form})
+    context = {
+        "distributor": ours,
+        "users": users,
+        "form": form,
+        "with_totp": second_factor.among(users),
+        "may_clear": request.actor.holds(Role.ADMINISTRATOR, distributor),
+    }
+    return render(request, "staff/supplier_users.html", context)
 
 
 @staff()

@@ -13,7 +13,7 @@ from django.urls import reverse
 from customers.models import Distributor, Role, Upload
 from customers.terms import GSP_GROUPS
 from transition.models import Job
-from transition.staff.access import StaffRequest, staff
+from transition.staff.access import StaffRequest, require_a_distributor, staff
 from transition.web import job_pages
 
 KINDS = {
@@ -68,6 +68,7 @@ def history(request: StaffRequest) -> HttpResponse:
 def upload(request: StaffRequest, kind: str) -> HttpResponse:
     if kind not in KINDS:
         raise Http404
+    require_a_distributor(request)
     data = (request.POST or None, request.FILES or None)
     supervised = request.user.distributor_ids(Role.SUPERVISOR)
     if kind in (Job.Kind.TARIFFS, Job.Kind.TARIFF_IDS, Job.Kind.DECISIONS) and not supervised:

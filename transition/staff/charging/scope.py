@@ -4,7 +4,7 @@ from django.core.exceptions import PermissionDenied
 from django.http import Http404
 
 from customers.models import Distributor, Role
-from transition.staff.access import StaffRequest
+from transition.staff.access import StaffRequest, require_a_distributor
 
 
 def distributors(request: StaffRequest) -> list[Distributor]:
@@ -13,6 +13,7 @@ def distributors(request: StaffRequest) -> list[Distributor]:
 
 
 def chosen_distributor(request: StaffRequest, asked: str | None) -> Distributor:
+    require_a_distributor(request)
     for distributor in distributors(request):
         if not asked or asked == distributor.pk:
             return distributor
