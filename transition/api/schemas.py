@@ -10,7 +10,7 @@ from transition.api.rows import Strict
 from transition.rules.breaches import Breach
 from transition.rules.outcome import Outcome
 from transition.rules.review import ReviewReason
-from transition.rules.states import State
+from transition.rules.states import Settlement, State
 
 Energy = Annotated[float | None, Field(ge=0, le=10_000)]
 
@@ -33,6 +33,13 @@ class CaseOut(Schema):
     proposed_tariff: str | None
     effective_from: date | None
     alerts: list[str] = Field(description="The names of its open alerts.")
+    site_address: str | None
+    customer: str | None = Field(description="The customer's name.")
+    owner: str | None = Field(description="The officer who owns the case.")
+    gsp_group: str | None
+    reply_by: date | None
+    settled_as: Settlement | None = Field(description="How its MIC was settled.")
+    decided_by: str | None = Field(description="Who confirmed its outcome.")
 
 
 class TariffOut(Schema):

@@ -2,16 +2,19 @@ import json
 
 import pytest
 from django.core.management import CommandError
+from django.test import Client
 from python_calamine import CalamineWorkbook
 
 from customers.models import ReadingBlock, Upload
 from tests.support.files import EXAMPLES, mpan
 from tests.support.install import DETAILS
 from transition.models import Policy
+from transition.workflow.administration.casework import assign_case
 
 
 def test_export_cases_has_the_published_fields(world):
-    point = world.settled()
+    point = world.settled(contact_name="Example Bakery")
+    assign_case(point, world.supervisor, world.supervisor.user)
     world.add(migration_date="")
     settled, identified = json.loads(world.command("export_cases", "--format", "json"))
     assert settled == {
@@ -32,8 +35,24 @@ def test_export_cases_has_the_published_fields(world):
         "proposed_tariff": "LV Site Specific Band 2",
         "effective_from": "2027-01-01",
         "alerts": ["change_near"],
+        "site_address": "1 Example Road, Exampleton, ZZ2 2BB",
+        "customer": "Example Bakery",
+        "owner": "supervisor",
+        "gsp_group": "_L",
+        "reply_by": world.case(point).reply_by.isoformat(),
+        "settled_as": "agreed",
+        "decided_by": "officer",
     }
-    assert {name for name, value in identified.items() if value not in (None, [])} == {"mpan", "state", "supplier"}
+    assert list(settled)[16:18] == ["alerts", "site_address"]
+    from_api = Client().get(f"/api/v1/cases/{point}", headers=world.key(world.administrator)).json()
+    assert list(from_api.items())[16:] == list(settled.items())[16:]
+    assert {name for name, value in identified.items() if value not in (None, [])} == {
+        "mpan",
+        "state",
+        "supplier",
+        "site_address",
+        "gsp_group",
+    }
 
 
 def test_text_stays_text_in_exports(world, tmp_path):
