@@ -117,3 +117,12 @@ def test_the_cost_card(world, rates, rf, query, words):
 def test_the_cost_card_with_no_tariffs(world, rf):
     card = render_to_string("staff/charging/cost.html", cost_context(rf.get("/"), world.case(world.due())))
     assert "No estimate is available" in card
+
+
+def test_setting_charges_is_one_link_from_reports_and_keeps_its_old_addresses(world):
+    client = world.client(world.viewer)
+    reports, section = client.get("/reports/").text, client.get("/setting-charges/").text
+    assert reports.count("/setting-charges/") == 1
+    for page in ("pricing", "tariff-effect", "residual"):
+        assert (f'href="/setting-charges/{page}/"' in section, f"/{page}/" in reports) == (True, False)
+        assert [client.get(f"/{root}/{page}/").status_code for root in ("reports", "setting-charges")] == [200, 200]

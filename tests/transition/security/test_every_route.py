@@ -38,6 +38,7 @@ ALLOWED = {
             "uploads",
             "reports",
             "compliance",
+            "monthly_summary",
             "exceptions",
             "follow_ups",
             "first_year",
@@ -67,7 +68,9 @@ ALLOWED = {
     **dict.fromkeys(["settings", "wording"], ours("supervisor")),
     **dict.fromkeys(["people", "keys", "audit"], ours("administrator")),
     "new_distributor": set(),
-    **dict.fromkeys(["tariffs", "billing", "pricing_report", "residual_report"], any_staff("viewer")),
+    **dict.fromkeys(
+        ["tariffs", "billing", "setting_charges", "pricing_report", "residual_report"], any_staff("viewer")
+    ),
     **dict.fromkeys(["schedule", "batch", "forecast"], ours("viewer")),
     **dict.fromkeys(["new_batch", "batch_applied", "new_forecast"], ours("officer")),
     **dict.fromkeys(["feeds", "to_register", "found_points"], any_staff("viewer")),

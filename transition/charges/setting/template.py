@@ -10,7 +10,7 @@ _ADVICE = (
     "An empty cell is zero. A table that does not apply needs a 0 in it, so that none is missed by accident.",
     "Money is in pounds. A share is from 0 to 1, or is formatted as a percentage.",
     "Paragraphs are those of DCUSA Schedule 16. The Aggregated tariffs are the draft's Aggregated or CT tariffs.",
-    "Then run part4 cdcm on this file, or upload it under Reports, Charges, Effect on tariffs.",
+    "Then run part4 cdcm on this file, or upload it under Setting charges, Effect on tariffs.",
 )
 
 

@@ -20,4 +20,4 @@ class SavedForecast(models.Model):
         return f"Forecast for {year_name(self.year)}"
 
     def get_absolute_url(self) -> str:
-        return f"/reports/residual/forecasts/{self.pk}/"
+        return f"/setting-charges/residual/forecasts/{self.pk}/"

@@ -1,6 +1,15 @@
-from django.urls import path
+from django.urls import include, path
 
-from transition.staff.charging import billing, national, reconciling, reports, tariff_effect, tariffs
+from transition.staff.charging import billing, national, reconciling, reports, setting_charges, tariff_effect, tariffs
+
+_SETTING_CHARGES = [
+    path("pricing/", reports.pricing, name="pricing_report"),
+    path("tariff-effect/", tariff_effect.page, name="tariff_effect"),
+    path("tariff-effect/inputs/", tariff_effect.upload, name="model_inputs"),
+    path("residual/", reports.residual, name="residual_report"),
+    path("residual/forecasts/new/", reports.new_forecast, name="new_forecast"),
+    path("residual/forecasts/<int:pk>/", reports.forecast, name="forecast"),
+]
 
 urlpatterns = [
     path("tariffs/", tariffs.schedules, name="tariffs"),
@@ -17,10 +26,8 @@ urlpatterns = [
     path("billing/<int:pk>/applied/", billing.mark_applied, name="batch_applied"),
     path("billing/<int:pk>/rows/<int:line>/reject/", reconciling.reject_row, name="reject_row"),
     path("billing/reconciliations/<int:pk>/", reconciling.reconciliation, name="reconciliation"),
-    path("reports/pricing/", reports.pricing, name="pricing_report"),
-    path("reports/tariff-effect/", tariff_effect.page, name="tariff_effect"),
-    path("reports/tariff-effect/inputs/", tariff_effect.upload, name="model_inputs"),
-    path("reports/residual/", reports.residual, name="residual_report"),
-    path("reports/residual/forecasts/new/", reports.new_forecast, name="new_forecast"),
-    path("reports/residual/forecasts/<int:pk>/", reports.forecast, name="forecast"),
+    # The addresses that these pages had in release 0.3.0 still work. Of two with one name, links take the later.
+    path("reports/", include(_SETTING_CHARGES)),
+    path("setting-charges/", setting_charges.index, name="setting_charges"),
+    path("setting-charges/", include(_SETTING_CHARGES)),
 ]
