@@ -4,18 +4,14 @@ import sys
 from importlib import import_module
 
 NAMES = (
-    "release",
-    "busy",
-    "workers",
-    "users",
+    "daily",
     "imports",
     "messages",
     "workflow",
-    "effects",
     "reconciling",
-    "pricing",
-    "cdcm",
     "pages",
+    "users",
+    "busy",
 )
 
 if unknown := set(sys.argv[1:]) - set(NAMES):

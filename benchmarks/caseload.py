@@ -1,4 +1,4 @@
-"""A caseload with stored readings, built through the command line so that any release can hold it."""
+"""A caseload with stored readings, built through the command line."""
 
 from datetime import date, datetime, timedelta
 from pathlib import Path

@@ -1,19 +1,15 @@
-"""The working tree and release 0.3.0, each driven through its command line."""
+"""A copy of Part4, driven through its command line."""
 
 import os
-import subprocess
 import sys
-import tarfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from io import BytesIO
 from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.support import DETAILS, ROOT, installation, run
 
-_RELEASE, _COMMIT = "0.3.0", "decde14"
 #: A small process starts the command, since a child's peak memory begins at its parent's.
 _MEASURE = """
 import resource, subprocess, sys, time
@@ -84,17 +80,3 @@ class Copy:
 
 
 TREE = Copy("this tree", Path(sys.executable), ROOT)
-
-
-def released() -> Copy:
-    """It is installed once, from the repository's history and its own lock file, inside `.venv`."""
-    root = ROOT / ".venv" / f"part4-{_RELEASE}"
-    copy, ready = Copy(_RELEASE, root / ".venv" / "bin" / "python", root), root / ".venv" / "runtime"
-    if not ready.exists():
-        archive = subprocess.run(["git", "archive", _COMMIT], cwd=ROOT, capture_output=True)
-        if archive.returncode:
-            sys.exit(f"Release {_RELEASE} is commit {_COMMIT}, which this clone lacks. Run `git fetch --unshallow`.")
-        with tarfile.open(fileobj=BytesIO(archive.stdout)) as files:
-            files.extractall(root, filter="data")
-        subprocess.run(["make", "--silent", ".venv/runtime", f"PYTHON={sys.executable}"], cwd=root, check=True)
-    return copy

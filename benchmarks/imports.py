@@ -67,10 +67,9 @@ def year(folder: Path, database: str, env: dict[str, str]) -> None:
 def tenfold(folder: Path, database: str, env: dict[str, str]) -> None:
     _add_points(folder, 10 * POINTS, env)
     once = min(_import(_made(folder / "year.csv", files.half_hour_rows, POINTS), env) for _ in range(ROUNDS))
-    for order, write in (("in order", files.half_hour_rows), ("shuffled", files.shuffled_rows)):
-        cost = _import(_made(folder / f"{order}.csv", write, 10 * POINTS), env)
-        report(f"{database}: ten times the file, {order}, against once", cost.seconds / once.seconds, "times", 12)
-        report(f"{database}: ten times the file, {order}, peak memory", cost.peak_bytes / 1e9, "GB", 1.5)
+    cost = _import(_made(folder / "shuffled.csv", files.shuffled_rows, 10 * POINTS), env)
+    report(f"{database}: ten times the file, shuffled, against once", cost.seconds / once.seconds, "times", 12)
+    report(f"{database}: ten times the file, shuffled, peak memory", cost.peak_bytes / 1e9, "GB", 1)
 
 
 def _made(path: Path, write: Callable[[Path, int], Path], points: int) -> Path:

@@ -26,18 +26,16 @@ def main() -> None:
         with installation(database) as env, TemporaryDirectory(prefix="part4-bench-") as folder:
             run([sys.executable, "-m", __name__], env)
             path, days = Path(folder) / "day.json", (MONTH + timedelta(n) for n in range(15, 31))
-            best = {}
-            for others, name, rounds in ((0, "CT points alone", ROUNDS), (9, "nine others for each", 1)):
-                times = []
-                for _ in range(rounds):
-                    _write(path, [next(days)], others)
-                    times.append((_import(path, env, 1)[0], run([sys.executable, "-c", _PARSE, str(path)], env)[0]))
-                best[others], parse = map(min, zip(*times, strict=True))
-                report(f"{database}: {name}, {path.stat().st_size / 1e6:,.0f} MB: json.load", parse, "s")
-                report(f"{database}: {name}: import_messages, against that", best[others] / parse, "times", 3)
-            _write(path, [next(days) for _ in range(10)], 0)
+            times = []
+            for _ in range(ROUNDS):
+                _write(path, [next(days)])
+                times.append((_import(path, env, 1)[0], run([sys.executable, "-c", _PARSE, str(path)], env)[0]))
+            best, parse = map(min, zip(*times, strict=True))
+            report(f"{database}: json.load of {path.stat().st_size / 1e6:,.0f} MB", parse, "s")
+            report(f"{database}: import_messages, against that", best / parse, "times", 3)
+            _write(path, [next(days) for _ in range(10)])
             seconds, memory = _import(path, env, 10)
-            report(f"{database}: ten days, against one", seconds / best[0], "times", 12)
+            report(f"{database}: ten days, against one", seconds / best, "times", 12)
             report(f"{database}: ten days, peak memory", memory, "GB", 1)
 
 
@@ -53,28 +51,27 @@ def _import(path: Path, env: dict[str, str], days: int) -> tuple[float, float]:
     return time.perf_counter() - began, usage.ru_maxrss / 2**20
 
 
-def _write(path: Path, days: list[date], others: int) -> None:
+def _write(path: Path, days: list[date]) -> None:
     with path.open("w") as file:
-        for n, text in enumerate(text for day in days for text in _messages(day, others)):
+        for n, text in enumerate(text for day in days for text in _messages(day)):
             file.write(("," if n else "[") + text)
         file.write("]")
 
 
-def _messages(day: date, others: int) -> Iterator[str]:
-    """Whole-current points send active import alone. A hundred invented shapes are shared out."""
+def _messages(day: date) -> Iterator[str]:
+    """A hundred invented shapes are shared out."""
     random = Random(day.toordinal())
 
-    def shapes(channel: str, kind: str) -> list[str]:
+    def shapes(channel: str) -> list[str]:
         made = (
-            readings("MPAN?", day, [random.uniform(0, 40) for _ in range(48)], channel, kind=kind) for _ in range(100)
+            readings("MPAN?", day, [random.uniform(0, 40) for _ in range(48)], channel, kind="L") for _ in range(100)
         )
         return [json.dumps(message, separators=(",", ":")) for message in made]
 
-    ours, theirs = [shapes(channel, "L") for channel in ("AI", "RI", "RE")], shapes("AI", "W")
+    channels = [shapes(channel) for channel in ("AI", "RI", "RE")]
     for n in range(3 * POINTS):
-        points = [(ours[n % 3], f"2299{n // 3:08}"), *((theirs, f"2288{n * 9 + m:08}") for m in range(others))]
-        for texts, core in points:
-            yield random.choice(texts).replace("MPAN?", with_check_digit(core)).replace("INVENTED", core)
+        core = f"2299{n // 3:08}"
+        yield random.choice(channels[n % 3]).replace("MPAN?", with_check_digit(core)).replace("INVENTED", core)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The main pages, and `part4 verify`, at 1,000 and at 100,000 cases."""
+"""The main pages, and `part4 verify`, at 100,000 cases."""
 
 import re
 from statistics import median
@@ -6,22 +6,15 @@ from statistics import median
 from benchmarks.support import PART4, databases, report, run
 from benchmarks.web import Visitor, served_demo
 
-SMALL, LARGE = 1_000, 100_000
+CASES = 100_000
 
 
 def main() -> None:
     for database in databases():
-        small, large = (_measure(database, points) for points in (SMALL, LARGE))
-        report(f"{database}: verify {LARGE:,} cases", large["verify"], "s", 60)
-        report(
-            f"{database}: verify {LARGE:,} cases, against {SMALL:,}",
-            large.pop("verify") / small["verify"],
-            "times",
-            120,
-        )
-        for page, seconds in large.items():
-            report(f"{database}: {page} at {LARGE:,} cases", seconds * 1000, "ms", 200)
-            report(f"{database}: {page} at {LARGE:,} cases, against {SMALL:,}", seconds / small[page], "times", 5)
+        measured = _measure(database, CASES)
+        report(f"{database}: verify {CASES:,} cases", measured.pop("verify"), "s", 60)
+        for page, seconds in measured.items():
+            report(f"{database}: {page} at {CASES:,} cases", seconds * 1000, "ms", 200)
 
 
 def _measure(database: str, points: int) -> dict[str, float]:

@@ -48,17 +48,14 @@ def add_points(count: int, migrated_on: Callable[[int], date]) -> list[str]:
     return mpans
 
 
-def add_year_of_readings(mpans: list[str], first: date, days_differ: int = 366, days: int = 366) -> None:
-    """Twenty load shapes, half of them over 69 kVA, are imported. The other points hold copies of them.
-
-    After `days_differ` days a shape repeats itself, which packs it smaller.
-    """
+def add_year_of_readings(mpans: list[str], first: date, days: int = 366) -> None:
+    """Twenty load shapes, half of them over 69 kVA, are imported. The other points hold copies of them."""
     random, job = np.random.default_rng(1), Import(COMMAND_LINE)
     upload = Upload.objects.create(kind=Upload.Kind.READINGS, name="invented", size=0, at=timezone.now())
     shapes = []
     for n, mpan in enumerate(mpans[:_SHAPES]):
         series = Series.empty(first_slot(first), first_slot(first) + days * 48)
-        kwh, kvarh = load(TRADES[n % len(TRADES)], 40 + 60 * (n % 2), first, days_differ, random)
+        kwh, kvarh = load(TRADES[n % len(TRADES)], 40 + 60 * (n % 2), first, 366, random)
         channels = np.stack([kwh, kvarh, kvarh / 9]).reshape(3, -1).round(1) * 1000
         series.values[:] = [np.resize(channel, days * 48) for channel in channels]
         shapes.append((mpan, series))

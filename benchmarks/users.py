@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from random import Random
 
-from benchmarks.copies import TREE, Copy, Installed, released
+from benchmarks.copies import TREE, Installed
 from benchmarks.support import databases, report
 from benchmarks.web import Visitor, build_demo, served
 
@@ -32,12 +32,11 @@ class Tally:
 
 def main() -> None:
     for database in databases():
-        before, now = (_steps_a_second(copy, database) for copy in (released(), TREE))
-        report(f"{database}: {USERS} users, steps a second against 0.1.0's", now / before, "times")
+        _measure(database)
 
 
-def _steps_a_second(copy: Copy, database: str) -> float:
-    with copy.empty(database) as part4:
+def _measure(database: str) -> None:
+    with TREE.empty(database) as part4:
         build_demo(part4, 300)
         with served(part4) as demo:
             visitors, before = [Visitor(demo) for _ in range(USERS)], _stored(part4)
@@ -50,13 +49,12 @@ def _steps_a_second(copy: Copy, database: str) -> float:
             stored = _stored(part4) - before
     said = sum((tally.acknowledged for tally in tallies), Counter[tuple[str, str]]())
     doubled = sum(n - 1 for (action, _), n in stored.items() if action == "confirm")
-    what = f"{database}: {USERS} users for {SECONDS} s in {copy.name}"
-    report(f"{what}, steps a second", rate, "", least=20 if copy is TREE else None)
+    what = f"{database}: {USERS} users for {SECONDS} s"
+    report(f"{what}, steps a second", rate, "", least=20)
     report(f"{what}, changes saved", said.total(), "")
     report(f"{what}, stale forms turned back", sum(tally.stale for tally in tallies), "")
     report(f"{what}, errors", sum(tally.errors for tally in tallies), "", 0)
     report(f"{what}, updates lost or doubled", (said - stored).total() + doubled, "", 0)
-    return rate
 
 
 def _stored(part4: Installed) -> Counter[tuple[str, str]]:

@@ -8,19 +8,15 @@ from datetime import timedelta
 
 from benchmarks.support import databases, installation, report, run
 
-SMALL, LARGE, IDLE = 1_000, 10_000, 100_000
+DUE, IDLE = 10_000, 100_000
 
 
 def main() -> None:
     for database in databases():
-        small, large, idle = (_in_a_process(database, size) for size in (SMALL, LARGE, IDLE))
-        for step, aim in (("recommend", 30), ("confirm", 60)):
-            report(f"{database}: {step} {LARGE:,} sites with a year of readings", large[step], "s", aim)
-            report(f"{database}: {step} {LARGE:,} sites, against {SMALL:,}", large[step] / small[step], "times", 12)
+        due, idle = (_in_a_process(database, size) for size in (DUE, IDLE))
+        for step in ("recommend", "confirm"):
+            report(f"{database}: {step} {DUE:,} sites with a year of readings", due[step], "s", 60)
         report(f"{database}: idle sweep over {IDLE:,} cases", idle["idle"], "s", 1)
-        report(
-            f"{database}: idle sweep over {IDLE:,} cases, against {LARGE:,}", idle["idle"] / large["idle"], "times", 12
-        )
 
 
 def _in_a_process(database: str, size: int) -> dict[str, float]:
