@@ -19,6 +19,7 @@ _FAILED_SUBJECT = re.compile(
     re.I,
 )
 _AWAY_SUBJECT = re.compile(r"\W*(auto(matic|mated)?[- ]?(reply|response)|out of (the )?office|away\b|vacation)", re.I)
+_AWAY = re.compile(r"out of (the )?office|on (annual |parental )?(leave|holiday|vacation)|\bI am away", re.I)
 _DELAY_SUBJECT = re.compile(r"\bdelay|^\W*warning: (could not send|message)", re.I)
 _DELAY = re.compile(
     r"warning (message )?only|only a (temporary failure|warning)|not yet been delivered|(is|been|was) delayed"
@@ -37,8 +38,9 @@ def is_one(email: Email) -> bool:
     subject = header(email, "Subject")
     if _AWAY_SUBJECT.match(subject) or email.get_param("report-type"):
         return False
-    is_from_a_server = _SERVER.search(header(email, "From")) or "X-Failed-Recipients" in email
-    return bool(is_from_a_server or _FAILED_SUBJECT.match(subject))
+    if "X-Failed-Recipients" in email or _FAILED_SUBJECT.match(subject):
+        return True
+    return bool(_SERVER.search(header(email, "From"))) and not _AWAY.search(own_words(email))
 
 
 def own_words(notice: Email) -> str:

@@ -66,6 +66,7 @@ def test_what_is_not_a_failure_of_our_email_changes_nothing(world, told):
         (away.encode(), "automatic reply"),
         (bounce({"To": "other@example.com", "Message-ID": "<1@example.com>"}), "no email that Part4 sent"),
         (away.replace(CUSTOMER, "postmaster@example.com").encode(), "automatic reply"),
+        (b"From: postmaster@example.com\nSubject: Re: Hello\n\nI am on leave. Try site1@example.com", "automatic"),
         (found("daemon-without-domain", email).replace(b"We gave up on", b"We will keep trying"), "a delay"),
         (found("prose-without-our-id", email).replace(b"Not delivered", b"Delayed mail"), "a delay"),
         (found("without-our-id", email).replace(b"Action: failed", b"Action: delayed"), "a delay"),

@@ -171,7 +171,7 @@ def test_an_invited_person_sets_a_password_and_lands_in_the_portal(world, mail):
         "/accounts/login/", {"login": "new@example.com", "password": "correct horse 9 staple"}, follow=True
     )
     assert landed.request["PATH_INFO"] == "/supplier/"
-    assert "Bad Token" in Client().get(path, follow=True).text
+    assert "This link no longer works" in Client().get(path, follow=True).text
 
 
 def test_suppliers_names_load_from_market_data(world, samples):
