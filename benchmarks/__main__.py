@@ -4,19 +4,15 @@ import sys
 from importlib import import_module
 
 NAMES = (
-    "release",
-    "busy",
-    "workers",
-    "users",
+    "daily",
     "imports",
     "messages",
     "workflow",
-    "effects",
     "reconciling",
-    "pricing",
     "letters",
-    "cdcm",
     "pages",
+    "users",
+    "busy",
 )
 
 if unknown := set(sys.argv[1:]) - set(NAMES):

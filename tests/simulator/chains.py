@@ -187,7 +187,9 @@ class Chains:
             raise Refusal("Nothing has left.")
         letter = self.random.choice(letters)
         if "@" in letter.to:
-            bounces.take_bounce(bounce({"Message-ID": f"<{letter.message.pk}@example.com>", "To": letter.to}), self.world.officer)
+            bounces.take_bounce(
+                bounce({"Message-ID": f"<{letter.message.pk}@example.com>", "To": letter.to}), self.world.officer
+            )
         else:
             sent_or_returned.record_return(letter.message.pk, self.world.officer, "Gone away")
         # An answer shows that it reached somebody all the same.

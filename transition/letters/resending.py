@@ -5,7 +5,7 @@ import re
 from notifications.models import Channel, Message
 from transition.letters import letter_queue
 from transition.letters.addressing import ways_to_reach
-from transition.models import Case, Letter
+from transition.models import Case, Flag, Letter
 from transition.models.letters import was_sent_by_hand
 from transition.rules.states import State
 from transition.workflow.site_cases import SiteCases
@@ -13,6 +13,7 @@ from transition.workflow.site_cases import SiteCases
 
 def send_notice_again(site_cases: SiteCases, cases: list[Case], kind: str, text: str) -> None:
     if cases:
+        site_cases.clear_flags(cases, Flag.Kind.MAY_NOT_HAVE_ARRIVED)
         notice = letter_queue.write(site_cases, kind, cases)
         for case in cases:
             site_cases.move(case, text, Case.send_again, notice)

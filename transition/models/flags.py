@@ -1,3 +1,5 @@
+from uuid import UUID
+
 from django.db import models
 
 
@@ -10,6 +12,7 @@ class Flag(models.Model):
         NOW_COVERED = "now_covered", "A withdrawn point may now be covered"
         UNDELIVERED = "undelivered", "A letter was not delivered"
         NO_ADDRESS = "no_address", "A letter has nowhere to go"
+        MAY_NOT_HAVE_ARRIVED = "may_not_have_arrived", "A letter may not have arrived"
         MOVED_OUT = "moved_out", "The customer has moved out"
         WHOSE_ANSWER = "whose_answer", "An answer may have been the new occupier's"
         SET_ASIDE = "set_aside", "Part4 could not process the case"
@@ -29,6 +32,7 @@ class Flag(models.Model):
         RULES_CHANGED = "rules_changed", "New rules would alter a decision or a bill"
         DECIDED_ELSEWHERE = "decided_elsewhere", "It may have been decided before Part4"
         ROW_REJECTED = "row_rejected", "Billing has rejected a row"
+        NOTICE_DATE_WRONG = "notice_date_wrong", "The supplier's notice gives a date that has since moved"
 
     #: A person cannot clear these, as a point would be off its clock or wrongly billed with nothing to say so.
     UNTIL_MENDED = (
@@ -59,7 +63,13 @@ class Flag(models.Model):
     #: How the cause ends when the peak that a case's letters quote has since been set aside or revised down.
     PEAK_FELL = "peak_fell"
     #: While one of these is open, silence settles nothing.
-    DOUBTS = (Kind.REVISED_READINGS, Kind.WHOSE_ANSWER, Kind.DAMAGED_READINGS, Kind.RULES_CHANGED)
+    DOUBTS = (
+        Kind.REVISED_READINGS,
+        Kind.WHOSE_ANSWER,
+        Kind.DAMAGED_READINGS,
+        Kind.RULES_CHANGED,
+        Kind.MAY_NOT_HAVE_ARRIVED,
+    )
 
     case = models.ForeignKey("Case", models.PROTECT, related_name="flags")
     kind = models.CharField(max_length=30, choices=Kind)
@@ -74,3 +84,8 @@ class Flag(models.Model):
 
     def __str__(self) -> str:
         return self.text
+
+    @staticmethod
+    def bounce_of(message_id: UUID) -> str:
+        """The cause of a doubt about one letter."""
+        return f"bounce:{message_id}"

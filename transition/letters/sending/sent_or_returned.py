@@ -134,6 +134,7 @@ def undelivered(site_cases: SiteCases, letter: Letter, status: Status, detail: s
     message.mark(status, detail)
     message.save()
     letter.links.update(revoked=True)
+    site_cases.clear_flags(site_cases.cases, Flag.Kind.MAY_NOT_HAVE_ARRIVED, cause=Flag.bounce_of(letter.pk))
     cases = addressed(site_cases, letter) if letter.occupancy == site_cases.site.occupancy else []
     for case in addressed(site_cases, letter):
         site_cases.record(case, "undelivered", text)
