@@ -99,7 +99,8 @@
   list(spacing: 0.7em, ..item.items.map(led))
 } else if item.kind == "facts" {
   block(fill: luma(243), inset: (x: 3mm, y: 2mm), width: 100%, breakable: false, grid(
-    columns: (60mm, 1fr),
+    columns: (14.5em, 1fr),
+    column-gutter: 4mm,
     inset: (y: 1.1mm),
     ..item.rows.map(((label, value)) => (strong(label), value)).flatten(),
   ))

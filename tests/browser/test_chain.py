@@ -32,7 +32,6 @@ def test_one_email_leads_to_28_agreements_another_figure_and_an_objection(world,
     bigger, wrong = (page.get_by_role("listitem").filter(has_text=point) for point in points[3:5])
     with page.expect_popup() as opened:
         bigger.get_by_role("link", name="Readings and other figures").click()
-    opened.value.get_by_text("Try another capacity first").click()
     opened.value.get_by_label("Capacity to try").fill("110")
     opened.value.get_by_role("button", name="Try it").click()
     expect(opened.value.get_by_role("heading", name="With 110 kVA")).to_be_visible()

@@ -3,12 +3,12 @@
 import pytest
 
 from customers.models import Party
-from notifications import pdf
+from notifications import outbox, pdf
 from tests.simulator.chains import Chains
 from tests.simulator.office import Broken
 from tests.simulator.test_histories import FIRST, HISTORIES
 from transition.letters import notified_terms, resending
-from transition.letters.sending import emailing, sent_or_returned
+from transition.letters.sending import emailing
 from transition.workflow.grouping import membership
 
 pytestmark = pytest.mark.once
@@ -38,11 +38,11 @@ def test_each_reaches_only_their_own_sites_and_silence_is_fair(chains, seed):
 
 #: Each item, a fault that breaks it, and a seed that catches it.
 FAULTS = {
-    "a new occupier stays in the group": (18, membership, "leave", lambda _: None, 0),
-    "an authority never expires": (18, Party, "acts_for", lambda party, site, _: party.belongs_to(site), 0),
-    "a corrected contact is not written to": (19, resending, "replace_misaddressed", lambda _: None, 0),
-    "a return counts for one site of a letter": (19, sent_or_returned, "left_with", lambda pk: [pk], 0),
-    "a letter speaks of one point of a site": (19, notified_terms, "rest_with_a_mic", lambda *_: [], 0),
+    "a new occupier stays in the group": (18, membership, "leave", lambda _: None, 5),
+    "an authority never expires": (18, Party, "acts_for", lambda party, site, _: party.belongs_to(site), 2),
+    "a corrected contact is not written to": (19, resending, "replace_misaddressed", lambda _: None, 5),
+    "a return counts for one site of a letter": (19, outbox, "left_with", lambda message: [message], 17),
+    "a letter speaks of one point of a site": (19, notified_terms, "rest_with_a_mic", lambda *_: [], 18),
 }
 
 

@@ -43,7 +43,7 @@ def test_one_email_has_a_schedule_a_total_and_a_spreadsheet(world, mail, rates):
     world.send_emails()
     (email,) = [each for each in mail.to(HEAD_OFFICE) if points[0] in text_of(each)]
     text, (pdf, sheet) = text_of(email), [part.get_content() for part in email.iter_attachments()]
-    assert (len(mail.received), set(re.findall(r"22\d{11}", text))) == (4, set(points))
+    assert (len(mail.to(HEAD_OFFICE)), set(re.findall(r"22\d{11}", text))) == (3, set(points))
     assert states(world, points + stays + elsewhere + stranger).count("awaiting_customer") == 5
     printed = " ".join(" ".join(page.extract_text() for page in PdfReader(BytesIO(pdf)).pages).split())
     for item in ("EX00002", "Why we are writing", "3 November 2025", "01632 960000", "If we do not hear from you"):
@@ -72,7 +72,7 @@ def test_a_failure_is_every_sites(world, mail, how):
     points = world.chain(3)
     mail.replies_for = {HEAD_OFFICE: "550 5.1.1 No such user"} if how == "refused" else {}
     world.send_emails()
-    for email in mail.received:
+    for email in mail.to(HEAD_OFFICE):
         bounces.take_bounce(bounce(email), world.officer)
     assert {(world.state(point), world.case(point).notice.message.channel) for point in points} == {
         ("assessed", "post")
@@ -84,7 +84,7 @@ def test_a_failure_is_every_sites(world, mail, how):
 def test_the_page_checks_and_then_takes_each_sites_answer(world, mail, rates):
     points, client = world.chain(4), Client()
     world.send_emails()
-    form = open_form(client, link_in(mail.received[0]))
+    form = open_form(client, link_in(mail.to(HEAD_OFFICE)[0]))
     typed = {f"{points[1]}-kind": "proposes", f"{points[1]}-mic_kva": "80", f"{points[2]}-kind": "objects"}
     typed[f"{points[3]}-kind"] = "later"
     assert "We need this to record an agreement" in form.send(client, do="check", **typed).text
@@ -95,13 +95,13 @@ def test_the_page_checks_and_then_takes_each_sites_answer(world, mail, rates):
     assert states(world, points) == ["mic_settled", "disputed", "disputed", "awaiting_customer"]
     assert Reply.objects.get(kind="agrees").given_by == "Invented Signer, Director, for Invented Shops"
     world.send_emails()
-    assert [email["Subject"] for email in mail.received[1:]].count("We have your reply") == 1
+    assert [email["Subject"] for email in mail.to(HEAD_OFFICE)].count("We have your reply") == 1
 
 
 def test_an_old_tab_overrules_no_answer_and_answers_for_no_new_occupier(world, mail):
     points, client = world.chain(3), Client()
     world.send_emails()
-    link = link_in(mail.received[0])
+    link = link_in(mail.to(HEAD_OFFICE)[0])
     form = open_form(client, link)
     world.reply(points[0], "objects")
     occupiers.record_new_occupier(points[1], world.officer, world.today, Details(email="new@example.com"))
@@ -111,9 +111,10 @@ def test_an_old_tab_overrules_no_answer_and_answers_for_no_new_occupier(world, m
 
 
 def test_staff_record_one_answer_for_many_sites(world):
-    points, client = world.chain(3), world.client(world.officer)
+    points = world.chain(3)
     world.post_letters()
     world.go_to(date(2026, 12, 30))
+    client = world.client(world.officer)
     form = open_form(client, f"/customers/{world.case(points[0]).point.site.customer_id}/reply/")
     typed = {"kind": "agrees", "via": "post", "received_on": "2026-12-24", **SIGNED}
     world.reply(points[0], "objects")
@@ -143,7 +144,8 @@ def test_a_printed_letter_that_one_site_spoils_is_printed_again_for_the_rest(wor
     withdrawing.withdraw_case(points[0], world.officer, "Demolished")
     assert print_runs.mark_posted(run, world.officer, world.today) == 0
     again = print_runs.start("22", world.officer)
-    assert print_runs.mark_posted(again, world.officer, world.today) == 2
+    print_runs.mark_posted(again, world.officer, world.today)
+    assert states(world, points[1:]) == ["awaiting_customer"] * 2
     assert points[0] not in world.case(points[1]).notice.message.rendition.bundle.text
 
 

@@ -23,9 +23,9 @@ def test_a_letter_is_sent_again_or_copied_and_nothing_else_changes(world, mail):
     world.send_emails()
     reply_by = world.case(point).reply_by
     world.wait(days=3)
-    assert "with its postcode" in act(world, point, "send-again", address="Same as site").text
-    assert claims(act(world, point, "send-again", email="home@example.com", with_link="on"))
-    assert claims(act(world, point, "send-again", name="Accountant", email="books@example.com"))
+    assert "with its postcode" in act(world, point, "copy", address="Same as site").text
+    assert claims(act(world, point, "copy", email="home@example.com", with_link="on"))
+    assert claims(act(world, point, "copy", name="Accountant", email="books@example.com"))
     world.send_emails()
     again, copy = (text_of(mail.to(f"{name}@example.com")[0]) for name in ("home", "books"))
     assert "This is a copy of our letter of 21 December 2026" in again

@@ -28,7 +28,7 @@ def _sent(case: Case) -> QuerySet[Letter]:
 
 
 class SendAgain(Action):
-    slug, title, done = "send-again", "Send a letter again, or a copy", "The copy is queued."
+    slug, title, done = "copy", "Send a letter again, or a copy", "The copy is queued."
     explanation = (
         "It is the letter as it was sent. The contact and the reply date stay as they are. "
         "If the letter went to the wrong address, correct the customer's details instead."
