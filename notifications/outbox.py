@@ -164,10 +164,10 @@ def keep_bundle(
 
 
 def left_with(message: Message) -> list[Message]:
-    """It, and the others that were handed over in the same email or envelope and have fared as it has."""
+    """It, and then the others that were handed over in the same email or envelope, whatever has become of them."""
     if not (message.rendition and message.rendition.bundle_id):
         return [message]
-    others = Message.objects.filter(rendition__bundle=message.rendition.bundle_id, status=message.status)
+    others = Message.objects.filter(rendition__bundle=message.rendition.bundle_id)
     return [message, *others.exclude(pk=message.pk).order_by("key")]
 
 

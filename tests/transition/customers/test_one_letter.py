@@ -22,6 +22,7 @@ from transition.models import Reply
 from transition.web import job_pages
 from transition.workflow.administration import erasure
 from transition.workflow.intake.events import occupiers, withdrawing
+from transition.workflow.settlements import replies_by_link
 
 HEAD_OFFICE = "chain@example.com"
 
@@ -79,6 +80,16 @@ def test_a_failure_is_every_sites(world, mail, how):
     }
     world.post_letters()
     assert len({world.case(point).notice.message.rendition.bundle_id for point in points} - {None}) == 1
+
+
+def test_a_bounce_counts_for_the_rest_when_one_site_has_moved_on(world, mail):
+    points = world.chain(3)
+    world.send_emails()
+    (email,) = mail.to(HEAD_OFFICE)
+    named = next(point for point in points if str(world.case(point).notice_id) in email["Message-ID"])
+    replies_by_link.revoke_links(named, world.officer)
+    bounces.take_bounce(bounce(email), world.officer)
+    assert states(world, points) == ["assessed"] * 3
 
 
 def test_the_page_checks_and_then_takes_each_sites_answer(world, mail, rates):

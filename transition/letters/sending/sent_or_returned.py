@@ -54,8 +54,9 @@ def with_each(message_ids: Collection[UUID], actor: Actor, step: Callable[[SiteC
 
 
 def left_with(message_id: UUID) -> list[UUID]:
-    """What befalls one letter befalls all that shared its email or envelope."""
-    return [message.pk for message in outbox.left_with(Message.objects.get(pk=message_id))]
+    """What befalls one letter befalls all that shared its email or envelope, and have so far fared as it has."""
+    together = outbox.left_with(Message.objects.get(pk=message_id))
+    return [message.pk for message in together if message.status == together[0].status]
 
 
 def record_return(message_id: UUID, actor: Actor, reason: str) -> None:
