@@ -4,12 +4,13 @@ from datetime import date, datetime, timedelta
 from urllib.parse import urlsplit
 
 from django.conf import settings
-from django.db.models import Count, Min, Q
+from django.db.models import Count, Min
 from icalendar import Calendar, Event, Timezone
 
-from customers.common.words import count
+from customers.common.words import UK, count
 from customers.models import User
 from transition.models import Case
+from transition.models.absences import Absence, owned_by
 from transition.rules.states import UNASSESSED, State
 
 #: Each date field, with what it means and the states in which it still matters.
@@ -22,11 +23,13 @@ DATES = {
 
 
 def calendar_for(user: User, now: datetime) -> bytes:
-    """Their own cases and unassigned ones. It holds no customer's details, as other services will store it."""
+    """The cases in their queue. It holds no customer's details, as other services will store it."""
     calendar = Calendar(prodid="-//Part4//Deadlines//EN", version="2.0")
     calendar.add("x-wr-calname", "Part4 deadlines")
     cases = Case.objects.filter(
-        Q(owner=user) | Q(owner=None), distributor__in=user.distributor_ids(), provisional=False
+        owned_by(Absence.queue_of(user, now.astimezone(UK).date())),
+        distributor__in=user.distributor_ids(),
+        provisional=False,
     )
     for field, (title, states) in DATES.items():
         for day, n, mpan in (

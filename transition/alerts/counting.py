@@ -2,11 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
+from datetime import date
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 from django.db import connection
-from django.db.models import Count, Q
+from django.db.models import Count, Min, Q
 
 from transition.models import Case, Flag
 from transition.rules.states import State
@@ -20,15 +21,23 @@ class Group(NamedTuple):
     size: int
     #: How many meet each of the conditions that can hold in that state.
     meeting: Mapping[str, int]
+    #: The earliest date among those that meet a condition, if it was asked for and there are any.
+    earliest: Mapping[str, date]
 
 
-def count_cases(distributor_id: str, by: tuple[str, ...], conditions: Mapping[str, Q]) -> Iterator[Group]:
-    """Each condition names its states, as `names_states` tells."""
+def count_cases(
+    distributor_id: str, by: tuple[str, ...], conditions: Mapping[str, Q], dates: Mapping[str, str] | None = None
+) -> Iterator[Group]:
+    """Each condition names its states, as `names_states` tells. `dates` gives some of them a field to look at."""
+    queries = _queries(distributor_id, by, tuple(conditions.items()), tuple((dates or {}).items()))
     with connection.cursor() as cursor:
-        for state, keys, sql, params in _queries(distributor_id, by, tuple(conditions.items())):
+        for state, keys, dated, sql, params in queries:
             cursor.execute(sql, params)
             for row in cursor.fetchall():
-                yield Group(state, row[: len(by)], row[len(by)], dict(zip(keys, row[len(by) + 1 :], strict=True)))
+                size, *figures = row[len(by) :]
+                days = zip(dated, figures[len(keys) :], strict=True)
+                earliest = {key: date.fromisoformat(str(on)) for key, on in days if on}
+                yield Group(state, row[: len(by)], size, dict(zip(keys, figures, strict=False)), earliest)
 
 
 def count_flags(distributor_id: str, by: str) -> dict[str, Counter[object]]:
@@ -59,14 +68,16 @@ def _split(where: Q) -> tuple[list[str], Q]:
 
 @lru_cache(64)
 def _queries(
-    distributor_id: str, by: tuple[str, ...], conditions: tuple[tuple[str, Q], ...]
-) -> list[tuple[str, list[str], str, Any]]:
+    distributor_id: str, by: tuple[str, ...], conditions: tuple[tuple[str, Q], ...], dates: tuple[tuple[str, str], ...]
+) -> list[tuple[str, list[str], list[str], str, Any]]:
     """Django takes longer to compile these than a small database takes to answer them, and they change only daily."""
     split, found = {key: _split(where) for key, where in conditions}, []
     for state in State:
         counts = {f"is_{key}": Count("state", filter=rest) for key, (states, rest) in split.items() if state in states}
         cases = Case.objects.filter(distributor=distributor_id, state=state).values_list(*by)
         keys = [name.removeprefix("is_") for name in counts]
-        sql, params = cases.annotate(size=Count("*"), **counts).query.sql_with_params()
-        found.append((state.value, keys, sql, params))
+        dated = {key: field for key, field in dates if key in keys}
+        firsts = {f"first_{key}": Min(field, filter=split[key][1]) for key, field in dated.items()}
+        sql, params = cases.annotate(size=Count("*"), **counts, **firsts).query.sql_with_params()
+        found.append((state.value, keys, list(dated), sql, params))
     return found

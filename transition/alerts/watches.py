@@ -41,14 +41,27 @@ def watches(policy: Policy, today: date) -> list[Watch]:
     return sorted(found, key=lambda watch: not watch.overdue)
 
 
+def warning_for(policy: Policy, today: date, deadline: date) -> str:
+    """The nearest of the distributor's warnings that an assessment's deadline has reached."""
+    return next((f"Within {count(days, 'day')}" for days, before in _warnings(policy, today) if deadline < before), "")
+
+
+def _warnings(policy: Policy, today: date) -> Iterator[tuple[int, date]]:
+    """Each warning's days, and the day before which a deadline has reached it.
+
+    A warning that falls on a day off is given on the working day before. Each counts back from the last working day
+    on or before the deadline.
+    """
+    nation = policy.distributor.nation
+    horizon = add_working_days(today, 1, nation) - timedelta(1)
+    return ((days, add_working_days(horizon + timedelta(days), 1, nation)) for days in policy.warnings)
+
+
 def _assessment(policy: Policy, today: date) -> Iterator[Watch]:
-    nation, due = policy.distributor.nation, Q(state=State.ASSESSMENT_DUE)
+    due = Q(state=State.ASSESSMENT_DUE)
     yield Watch("overdue", "Assessment is past its six-month deadline", due & Q(assessment_due__lt=today), overdue=True)
-    # A warning that falls on a day off is given on the working day before. Each counts back from
-    # the last working day on or before the deadline.
-    horizon, since = add_working_days(today, 1, nation) - timedelta(1), today
-    for days in policy.warnings:
-        before = add_working_days(horizon + timedelta(days), 1, nation)
+    since = today
+    for days, before in _warnings(policy, today):
         within = Q(assessment_due__gte=since, assessment_due__lt=before)
         yield Watch(f"deadline_{days}", f"Assessment deadline is within {count(days, 'day')}", due & within)
         since = before
@@ -66,9 +79,12 @@ def _settlement(policy: Policy, today: date) -> Iterator[Watch]:
     yield Watch("notice_unsent", "Clause 19.16 notice is not yet sent", unsent & ~late)
     disputed, long = Q(state=State.DISPUTED), Q(disputed_on__lt=working_days(-policy.reply_days))
     yield Watch(
-        "dispute_overdue", f"Dispute has been open over {policy.reply_days} working days", disputed & long, overdue=True
+        "dispute_overdue",
+        f"The customer has waited over {policy.reply_days} working days",
+        disputed & long,
+        overdue=True,
     )
-    yield Watch("dispute", "Dispute is open", disputed & ~long)
+    yield Watch("dispute", "The customer waits for an answer", disputed & ~long)
     replying = Q(state=State.AWAITING_CUSTOMER, on_hold=False, reply_by__lte=working_days(5))
     yield Watch("reply_near", "Customer's reply date is within 5 working days", replying)
     late_follow_ups = FollowUp.still_open().filter(due_on__lt=today).values("case")

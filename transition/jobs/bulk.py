@@ -13,11 +13,12 @@ from customers.common.bulk import batches
 from customers.common.errors import Refusal
 from customers.models import User
 from transition.alerts.debts import ANY_DEBT
+from transition.alerts.tasks import DOUBTED
 from transition.jobs import shown
 from transition.jobs.progress import Keep, Report
 from transition.letters.kinds import OF_THE_FIRST_YEAR, LetterKind
 from transition.letters.sending import first_year_letters
-from transition.models import Case, ExceptionRecord, Flag, Job
+from transition.models import Case, ExceptionRecord, Job
 from transition.rules.mic_changes import FirstYearUse
 from transition.rules.states import State
 from transition.workflow.administration import casework
@@ -29,14 +30,13 @@ from transition.workflow.locking import BATCH, open_sites
 from transition.workflow.operation import Operation
 from transition.workflow.site_cases import SiteCases
 
-_DOUBTED = Flag.objects.filter(kind__in=(Flag.Kind.COVER_UNDECIDED, Flag.Kind.DECIDED_ELSEWHERE), cleared_at=None)
 #: For each kind of work, why a case is left out. The first that fits applies.
 _LEFT_OUT: dict[str, dict[str, Q]] = {
     Job.Kind.ASSIGN: {},
     Job.Kind.CONFIRM: {
         "Not due for assessment": ~Q(state=State.ASSESSMENT_DUE),
         "An exception is waiting for approval": Q(pk__in=ExceptionRecord.waiting_mpans()),
-        "May be outside Part 4, or decided already": Q(pk__in=_DOUBTED.values("case")),
+        "May be outside Part 4, or decided already": DOUBTED,
         "Has review reasons, so needs a person": ~Q(review_reasons=""),
     },
     Job.Kind.CHASE: {"Its supplier owes nothing on it": ~ANY_DEBT},
@@ -144,7 +144,9 @@ def _with(so_far: dict[str, Any], tally: Tally, mpans: set[str]) -> dict[str, An
 
 
 def _step(job: Job, mpans: set[str]) -> Callable[[SiteCases], Tally]:
-    owner = User.objects.filter(pk=job.options.get("owner")).first()
+    # A job that was queued by release 0.3.0 has one `owner`, in place of an owner for each site.
+    owners, owner = dict(job.options.get("owners", ())), job.options.get("owner")
+    people = User.objects.in_bulk({owner, *owners.values()} - {None})
     at_limit = set(job.options.get("at_band_limit", ()))
 
     def step(site_cases: SiteCases) -> Tally:
@@ -152,10 +154,10 @@ def _step(job: Job, mpans: set[str]) -> Callable[[SiteCases], Tally]:
         if job.kind == Job.Kind.CONFIRM:
             confirm_if_clean([site_cases], tally, any(case.mpan in at_limit for case in cases))
             return tally
-        for case in cases:
+        for case in site_cases.cases if job.kind == Job.Kind.ASSIGN else cases:
             try:
                 if job.kind == Job.Kind.ASSIGN:
-                    casework.assign(site_cases, case, owner)
+                    casework.assign(site_cases, case, people.get(owners.get(site_cases.site.pk, owner)))
                 elif job.kind in OF_THE_FIRST_YEAR:
                     first_year_letters.write(site_cases, case, LetterKind(job.kind))
                 else:

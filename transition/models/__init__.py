@@ -1,4 +1,5 @@
 from transition.models import charging
+from transition.models.absences import Absence
 from transition.models.assessments import Assessment
 from transition.models.events import Event
 from transition.models.exceptions import ExceptionRecord
@@ -18,6 +19,7 @@ from transition.models.wording import Wording
 from transition.models.workbench import Note, SavedList, SetAside
 
 __all__ = [
+    "Absence",
     "Assessment",
     "CalendarFeed",
     "Case",

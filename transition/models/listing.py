@@ -1,36 +1,34 @@
 """What lists sort and search cases by. Every change keeps it current, so that a list needs no join."""
 
-import unicodedata
 from collections.abc import Sequence
 from datetime import date
 
 from transition.models.machine import Case
 from transition.models.policy import Policy
+from transition.models.searching import search_text, searchable
 from transition.rules.states import UNMIGRATED, State
 
+__all__ = ["is_held_up", "next_date_means", "search_text_of", "searchable", "update_listing"]
 _MEANINGS = {
     **dict.fromkeys(UNMIGRATED, "Migrates"),
     State.PROTECTED: "Protected until",
     State.ASSESSMENT_DUE: "Assess by",
     State.ASSESSED: "Send notice by",
     State.AWAITING_CUSTOMER: "Reply by",
-    State.DISPUTED: "Disputed since",
+    State.DISPUTED: "Answered on",
     State.MIC_SETTLED: "Tariff changes",
 }
 
 
-def searchable(text: str) -> str:
-    """Without case or accents, so that "ty gwyn" finds Tŷ Gwyn."""
-    if text.isascii():
-        return text.lower()
-    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).casefold()
+def search_text_of(case: Case) -> str:
+    point, contact = case.point, getattr(case.point, "contact", None)
+    phrases = [case.mpan, point.full_address, point.meter_serials]
+    return search_text([*phrases, contact.name], contact.email, contact.phone) if contact else search_text(phrases)
 
 
 def update_listing(case: Case, site: Sequence[Case], policy: Policy) -> None:
-    point, contact = case.point, getattr(case.point, "contact", None)
-    parts = [case.mpan, point.full_address, point.postcode.replace(" ", ""), point.meter_serials]
-    case.search = searchable(" ".join([*parts, contact.name if contact else ""]))
-    case.supplied_by, case.next_on = point.supplier_id, _next_date(case, policy) or date.max
+    case.search = search_text_of(case)
+    case.supplied_by, case.next_on = case.point.supplier_id, _next_date(case, policy) or date.max
     case.held_up = is_held_up(case, site, policy)
 
 

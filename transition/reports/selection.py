@@ -1,30 +1,30 @@
 """Searching, filtering and sorting cases. All of it lives in the page's address."""
 
-import re
 import sqlite3
-from contextlib import suppress
 from datetime import date, timedelta
 from typing import Any
 
 import django_filters as filters
 from django import forms
+from django.core.validators import MaxLengthValidator
 from django.db.models import F, Q, QuerySet
 from django.utils.datastructures import MultiValueDict
 
 from customers.actors import Actor
 from customers.common.words import day
 from customers.models import Distributor, Role, Supplier, User
-from customers.mpan import parse_mpan
-from customers.terms import choices
+from customers.terms import GSP_GROUPS, choices
 from transition.alerts.calendar import DATES
+from transition.alerts.tasks import HEADING_OVER, tasks
 from transition.alerts.watches import watches
 from transition.models import Case, Policy
-from transition.models.listing import searchable
+from transition.models.absences import Absence, owned_by
+from transition.reports import search
 from transition.reports.outlook import migrations_due_in
 from transition.rules.breaches import Breach
 from transition.rules.clock import Clock
 from transition.rules.mic_changes import FirstYearUse
-from transition.rules.outcome import LIMIT_KVA, Outcome
+from transition.rules.outcome import Outcome
 from transition.rules.review import ReviewReason
 from transition.rules.states import CONCLUDED, OPEN, UNASSESSED, State
 
@@ -38,10 +38,12 @@ SORTS = {
 }
 #: Conditions that the dashboard counts, and lists can show.
 MARKS = {
-    "over": ("Heading over 69 kVA", Q(state=State.PROTECTED, peak_kva__gt=LIMIT_KVA)),
+    "over": ("Heading over 69 kVA", HEADING_OVER),
     "lifted": ("Headroom lifts the band", Q(mic_kva__gt=F("band_top_kva"))),
     "over_mic": ("Over its MIC in its first year", Q(first_year_use=FirstYearUse.OVER)),
     "under_mic": ("Under 70% of its MIC in its first year", Q(first_year_use=FirstYearUse.UNDER)),
+    "objects": ("The customer objects", Q(state=State.DISPUTED, customer_mic_kva=None)),
+    "asks": ("The customer asks for another figure", Q(state=State.DISPUTED, customer_mic_kva__isnull=False)),
     "breach": ("Supplier in breach", ~Q(breaches="")),
     **{breach.value: (f"Breach: {breach.replace('_', ' ')}", Q(breaches__contains=breach.value)) for breach in Breach},
 }
@@ -50,6 +52,13 @@ _STATES = {
     "covered": ("Any but withdrawn", (*OPEN, *CONCLUDED)),
     **{state.value: (state.label, (state,)) for state in State},
 }
+_TARIFFS = {
+    "site_specific": ("Site specific", Q(mic_in_effect__isnull=False)),
+    "aggregated": ("Aggregated", Q(mic_in_effect=None) & ~Q(tariff="")),
+    "none": ("None under Part 4", Q(tariff="")),
+}
+#: Room for 250 MPANs. The box takes more, so that a longer list is refused and not silently cut short.
+MOST_TYPED, BOX_TAKES = 4000, 6000
 # Before 3.32, SQLite takes at most 999 values in a statement.
 _FEW = 5000 if sqlite3.sqlite_version_info >= (3, 32) else 900
 
@@ -59,7 +68,12 @@ def _choice(label: str, options: list[tuple[str, str]], **more: Any) -> filters.
 
 
 class Selection(filters.FilterSet):
-    q = filters.CharFilter(label="MPAN, address, postcode, meter or customer", method="by_search", max_length=200)
+    q = filters.CharFilter(
+        label="Search",
+        method="by_search",
+        validators=[MaxLengthValidator(MOST_TYPED, "That is too long. Search for up to 250 MPANs at a time.")],
+        widget=forms.SearchInput({"maxlength": BOX_TAKES, "placeholder": "MPANs, address, customer, phone or code"}),
+    )
     state = _choice("State", [(key, title) for key, (title, _) in _STATES.items()], method="by_state")
     deadline = _choice(
         "Deadline",
@@ -67,6 +81,8 @@ class Selection(filters.FilterSet):
         method="by_deadline",
     )
     outcome = _choice("Outcome", choices(Outcome))
+    tariff = _choice("Today's tariff", [(key, title) for key, (title, _) in _TARIFFS.items()], method="by_tariff")
+    gsp_group = _choice("GSP group", [(group, group) for group in GSP_GROUPS], field_name="point__gsp_group")
     review = _choice(
         "Review reason",
         [("none", "None: clean"), ("some", "One or more"), *((r.value, r.label) for r in ReviewReason)],
@@ -78,6 +94,8 @@ class Selection(filters.FilterSet):
     distributor = _choice("Distributor", [])
     # These come from links, and are shown as a line of text.
     alert = filters.CharFilter(method="by_alert", widget=forms.HiddenInput)
+    task = filters.CharFilter(method="by_task", widget=forms.HiddenInput)
+    work = filters.CharFilter(method="by_task", widget=forms.HiddenInput)
     date = filters.CharFilter(method="by_date", widget=forms.HiddenInput)
     month = filters.CharFilter(method="by_month", widget=forms.HiddenInput)
     breached_by = filters.CharFilter(method="by_breach", widget=forms.HiddenInput)
@@ -89,6 +107,8 @@ class Selection(filters.FilterSet):
         super().__init__(query, Case.objects.filter(distributor__in=self.ids))
         #: What the hidden filters mean.
         self.narrowed_to: list[str] = []
+        #: The MPANs of a pasted list that have no case here.
+        self.not_found: list[str] = []
         #: The MPANs to which a person has narrowed it, if any.
         self.ticked: list[str] = query.getlist("ticked") if isinstance(query, MultiValueDict) else []
         if self.ticked:
@@ -98,7 +118,7 @@ class Selection(filters.FilterSet):
         team = User.objects.filter(
             memberships__distributor__in=self.ids, memberships__role__gte=Role.OFFICER
         ).distinct()
-        queues = [("me", "Me"), ("none", "Unassigned"), ("queue", "Me or unassigned")]
+        queues = [("me", "Me"), ("none", "Unassigned"), ("queue", "In my queue")]
         fields["owner"].choices = [*queues, *((str(user.pk), str(user)) for user in team)]
         fields["distributor"].choices = [(d.pk, str(d)) for d in Distributor.objects.filter(pk__in=self.ids)]
         if len(self.ids) == 1:
@@ -117,18 +137,19 @@ class Selection(filters.FilterSet):
         )
 
     def by_search(self, cases: QuerySet[Case], _: str, text: str) -> QuerySet[Case]:
-        with suppress(ValueError):
-            return cases.filter(pk=parse_mpan(text))
-        matching = Q(*(("search__contains", word) for word in re.split(r"[\s,]+", searchable(text))[:12]))
-        if re.fullmatch(r"\d[\d\s-]{5,}", text):
-            # It may be part of an MPAN, or a meter's number as it is written.
-            matching = Q(search__contains=re.sub(r"\D", "", text)) | Q(search__contains=text)
+        matching = search.condition(text)
+        if len(pasted := search.mpans_in(text)) > 1:
+            known = set(self.queryset.filter(matching).values_list("pk", flat=True))
+            self.not_found = [mpan for mpan in pasted if mpan not in known]
         # One pass finds them, which spares the count and the page a pass each.
         found = list(Case.objects.filter(matching).values_list("pk", flat=True)[:_FEW])
         return cases.filter(pk__in=found) if len(found) < _FEW else cases.filter(matching)
 
     def by_state(self, cases: QuerySet[Case], _: str, state: str) -> QuerySet[Case]:
         return cases.filter(state__in=_STATES[state][1])
+
+    def by_tariff(self, cases: QuerySet[Case], _: str, key: str) -> QuerySet[Case]:
+        return cases.filter(_TARIFFS[key][1])
 
     def by_deadline(self, cases: QuerySet[Case], _: str, span: str) -> QuerySet[Case]:
         today, waiting = self.actor.today, cases.filter(state__in=UNASSESSED, provisional=False)
@@ -145,8 +166,16 @@ class Selection(filters.FilterSet):
         return cases.filter(MARKS[key][1])
 
     def by_owner(self, cases: QuerySet[Case], _: str, who: str) -> QuerySet[Case]:
-        mine, nobodys = Q(owner=self.actor.user), Q(owner=None)
-        return cases.filter({"me": mine, "none": nobodys, "queue": mine | nobodys}.get(who) or Q(owner=who))
+        if who == "queue" and self.actor.user:
+            return cases.filter(owned_by(Absence.queue_of(self.actor.user, self.actor.today)))
+        return cases.filter({"me": Q(owner=self.actor.user), "none": Q(owner=None)}.get(who) or Q(owner=who))
+
+    def by_task(self, cases: QuerySet[Case], name: str, key: str) -> QuerySet[Case]:
+        """`task` is a line of the team's work, and `work` is this person's share of it."""
+        today, user = self.actor.today, self.actor.user if name == "work" else None
+        found = [(p.pk, task) for p in self._policies() for task in tasks(p, today) if task.key == key]
+        self.narrowed_to.append(found[0][1].do or found[0][1].title if found else "Work that is not known")
+        return _any(cases, [Q(distributor=pk) & (t.share_of(user, pk, today) if user else t.where) for pk, t in found])
 
     def by_alert(self, cases: QuerySet[Case], _: str, key: str) -> QuerySet[Case]:
         found = [(p.pk, w) for p in self._policies() for w in watches(p, self.actor.today) if w.key == key]

@@ -19,7 +19,16 @@ class State(StrEnum):
 
     @property
     def label(self) -> str:
-        return self.replace("_", " ").capitalize().replace("Mic", "MIC")
+        return _LABELS.get(self) or self.replace("_", " ").capitalize()
+
+
+#: A final state says how the assessment came out, as the point's tariff can change afterwards.
+_LABELS = {
+    State.DISPUTED: "Under discussion",
+    State.MIC_SETTLED: "MIC settled",
+    State.SITE_SPECIFIC: "Moved to site specific",
+    State.AGGREGATED: "Stayed aggregated",
+}
 
 
 class Settlement(StrEnum):

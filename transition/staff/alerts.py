@@ -1,26 +1,24 @@
-"""The alerts page, and the calendar feed."""
+"""The whole team's work, and the calendar feed."""
 
 from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.cache import never_cache
 
 from customers.common.tokens import digest_of, new_secret
-from transition.alerts.board import Board
 from transition.alerts.calendar import calendar_for
 from transition.models import CalendarFeed
-from transition.staff.access import StaffRequest, policies, staff
+from transition.staff.access import StaffRequest, staff
+from transition.staff.dashboard import dashboard
 from transition.web import saving
 
 
-@staff()
-def alerts(request: StaffRequest) -> HttpResponse:
-    boards = [Board(policy, request.actor.today) for policy in policies(request)]
-    sections = [(board.policy.distributor, board.for_person(request.user), board.for_everyone()) for board in boards]
-    return render(request, "staff/alerts.html", {"sections": sections})
+def alerts(request: StaffRequest) -> HttpResponseBase:
+    return dashboard(request, everyones=True)
 
 
 @staff()

@@ -2,11 +2,13 @@
 
 from typing import Any
 
-from django.db.models import QuerySet
+from django import forms
+from django.db.models import Q, QuerySet
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
 from customers.models import Role
+from transition.jobs import sharing
 from transition.jobs.bulk import confirmed_with, preview
 from transition.models import Case, Job
 from transition.reports.selection import Selection
@@ -17,7 +19,7 @@ from transition.staff.case_list import query_of
 from transition.web import job_pages
 
 _EXPLANATIONS = {
-    Job.Kind.ASSIGN: "Their alerts will go to the owner.",
+    Job.Kind.ASSIGN: "Their work goes to the owner. The points of a site always go to one person.",
     Job.Kind.CONFIRM: (
         "Each is checked again on its latest readings. Its outcome is confirmed, and its customer's notice is queued."
     ),
@@ -27,30 +29,44 @@ _EXPLANATIONS = {
 }
 
 
+class EarliestForm(forms.Form):
+    earliest = forms.IntegerField(
+        label="Only the earliest", min_value=1, max_value=10**7, required=False, help_text="Leave it empty for all."
+    )
+
+
 @staff(Role.OFFICER)
 def bulk(request: StaffRequest, kind: str) -> HttpResponse:
     if kind not in _EXPLANATIONS:
         raise Http404
     chosen = Selection(request.GET, request.actor, Role.OFFICER)
     cases, left_out = preview(kind, chosen.cases)
+    how_many = EarliestForm(request.GET) if kind == Job.Kind.CONFIRM else None
+    if how_many:
+        cases, left_out = _earliest(cases, left_out, how_many)
     count = cases.count()
     lifted = cases.filter(band_edges.LIFTED) if kind == Job.Kind.CONFIRM else cases.none()
-    form = OwnerForm(request.POST or None, request.distributors) if kind == Job.Kind.ASSIGN else None
+    form = (
+        OwnerForm(request.POST if request.method == "POST" else None, request.distributors)
+        if kind == Job.Kind.ASSIGN
+        else None
+    )
     edge_form = band_edges.EdgeForm(request.POST if "edge" in request.POST else None)
     is_paging = "page" in request.POST
     if request.method == "POST" and not (is_paging or edge_form.errors) and (form is None or form.is_valid()):
-        owner = form.cleaned_data["owner"] if form else None
         options = _options(cases, left_out, lifted, request.POST.get("edge", ""))
-        return job_pages.start(
-            kind, request.user, {**options, "owner": owner.pk if owner else None, "back": request.get_full_path()}
-        )
+        if form and (people := list(form.cleaned_data["owner"])):
+            options["owners"] = list(sharing.share(cases, people).items())
+        return job_pages.start(kind, request.user, {**options, "back": request.get_full_path()})
     context = {
         "title": Job.Kind(kind).label,
         "explanation": _EXPLANATIONS[Job.Kind(kind)],
         "count": count,
         "sample": cases.prefetch_related("point")[:5],
         "with_mic": cases.filter(mic_kva__isnull=False).count() if kind == Job.Kind.CONFIRM else None,
-        "sharing": confirmed_with(cases) if kind == Job.Kind.CONFIRM else 0,
+        "sharing": _with_them(kind, cases),
+        "how_many": how_many,
+        "kept": [(name, value) for name, values in request.GET.lists() for value in values if name != "earliest"],
         "left_out": left_out,
         "form": form,
         "edge_form": edge_form,
@@ -59,6 +75,26 @@ def bulk(request: StaffRequest, kind: str) -> HttpResponse:
         "up": f"/cases/?{query_of(request.GET)}",
     }
     return render(request, "staff/bulk.html", context)
+
+
+def _earliest(
+    cases: QuerySet[Case], left_out: dict[str, int], form: EarliestForm
+) -> tuple[QuerySet[Case], dict[str, int]]:
+    """A number that cannot be understood takes none."""
+    if not form.is_valid():
+        return cases.none(), left_out
+    if not (n := form.cleaned_data["earliest"]) or (later := cases.count() - n) <= 0:
+        return cases, left_out
+    on, mpan = cases.order_by("next_on", "pk").values_list("next_on", "pk")[n - 1]
+    first = cases.filter(Q(next_on__lt=on) | Q(next_on=on, pk__lte=mpan))
+    return first, {**left_out, f"Not among the earliest {n:,}": later}
+
+
+def _with_them(kind: str, cases: QuerySet[Case]) -> int:
+    """How many other points are taken too, as they share a site with these."""
+    if kind == Job.Kind.ASSIGN:
+        return sharing.whole_sites(cases).count() - cases.count()
+    return confirmed_with(cases) if kind == Job.Kind.CONFIRM else 0
 
 
 def _options(cases: QuerySet[Case], left_out: dict[str, int], lifted: QuerySet[Case], edge: str) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """The list of cases, its export, and the filters that a person has saved."""
 
-from contextlib import suppress
 from typing import Any
 from urllib.parse import urlencode
 
@@ -11,12 +10,12 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from customers.models import Role, User
-from customers.mpan import parse_mpan
 from transition.models import Case, SavedList
 from transition.models.listing import next_date_means
 from transition.models.loading import cases_named
+from transition.reports import search
 from transition.reports.case_rows import HEADINGS, case_rows
-from transition.reports.selection import Selection
+from transition.reports.selection import BOX_TAKES, Selection
 from transition.staff.access import StaffRequest, staff, visible_cases
 from transition.web import downloads
 
@@ -27,6 +26,8 @@ QUEUES = {
     "Clean and due": "review=none&state=assessment_due",
     "To review": "review=some&state=assessment_due",
 }
+#: The filters that are always in view. The rest fold away until one is used.
+_MAIN_FILTERS = ("q", "state", "owner")
 
 
 def query_of(given: QueryDict) -> str:
@@ -40,12 +41,21 @@ def query_of(given: QueryDict) -> str:
 def case_list(request: StaffRequest) -> HttpResponse:
     if "find" in request.GET:
         return _find(request, request.GET["find"].strip())
-    chosen = Selection(request.GET, request.actor)
+    given = request.GET.copy()
+    # Turning the page or sorting sends the ticks along, and they must not then narrow the list.
+    ticks = list(dict.fromkeys(given.pop("ticked", []))) if "keep" in given else []
+    chosen = Selection(given, request.actor)
     page: Page[Any] = Paginator(chosen.cases.values_list("pk", flat=True), 50).get_page(request.GET.get("page"))
     page.object_list = _with_points(list(page))
     saved, query = list(request.user.saved_lists.all()), query_of(request.GET)
     context = {
         "form": chosen.form,
+        "main_filters": [chosen.form[name] for name in _MAIN_FILTERS],
+        "more_filters": (more := [field for field in chosen.form.visible_fields() if field.name not in _MAIN_FILTERS]),
+        "uses_more": any(field.value() for field in more),
+        "not_found": chosen.not_found,
+        "ticks": ticks or chosen.ticked,
+        "ticks_elsewhere": [mpan for mpan in ticks if mpan not in {case.mpan for case in page}],
         "narrowed_to": chosen.narrowed_to,
         "page": page,
         "rows": [(case, next_date_means(case.state)) for case in page],
@@ -69,10 +79,10 @@ def _with_points(mpans: list[str]) -> list[Case]:
 
 def _find(request: StaffRequest, text: str) -> HttpResponse:
     """The header's search. An exact MPAN goes straight to its case."""
-    with suppress(ValueError):
-        if case := visible_cases(request).filter(pk=parse_mpan(text)).first():
-            return redirect(case)
-    return redirect(f"/cases/?{urlencode({'q': text[:200]})}")
+    mpans = search.mpans_in(text)
+    if len(mpans) == 1 and (case := visible_cases(request).filter(pk=mpans[0]).first()):
+        return redirect(case)
+    return redirect(f"/cases/?{urlencode({'q': text[:BOX_TAKES]})}")
 
 
 @staff()

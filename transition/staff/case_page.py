@@ -26,30 +26,19 @@ from transition.rules.clock import Clock
 from transition.rules.states import MIGRATED, OPEN
 from transition.rules.supply_rating import rating_of
 from transition.staff.access import StaffRequest, case_or_404, staff
-from transition.staff.actions import open_to
 from transition.staff.charging.cost import cost_context
+from transition.staff.next_step import offers
+from transition.staff.work import place_of
 from transition.web import downloads
 from transition.workflow.derived.figures import Figures
 
 _FLAGS = frozenset(Flag.Kind.values)
-#: The action that answers each kind of flag.
-_OFFERS: dict[str, str] = {
-    **dict.fromkeys((Flag.Kind.ON_HOLD, Flag.Kind.NOW_COVERED, Flag.Kind.FACT_ON_FINAL), "reopen"),
-    Flag.Kind.REVISED_READINGS: "reopen",
-    **dict.fromkeys((Flag.Kind.STALE_FILE, Flag.Kind.FACTS_DISAGREE), "take-back"),
-    Flag.Kind.ROW_REJECTED: "send-again",
-    Flag.Kind.DECIDED_ELSEWHERE: "clear",
-    Flag.Kind.MIC_NOT_CARRIED: "reopen",
-    Flag.Kind.OVER_MIC: "change-mic",
-    Flag.Kind.MISBILLED: "correct-billing",
-    Flag.Kind.RULES_CHANGED: "accept-rules",
-}
 
 
 @staff()
 def case_page(request: StaffRequest, mpan: str) -> HttpResponse:
     case = case_or_404(request, mpan)
-    policy, actions = case.distributor.policy, open_to(request.actor, case)
+    policy, place = case.distributor.policy, place_of(request, case)
     flags, shown = case.flags.filter(cleared_at=None).order_by("pk"), evidence_context(request, case)
     # The page names damaged readings itself, whether or not they have been flagged yet.
     flags = flags.exclude(text__in=shown["damage"])
@@ -60,10 +49,10 @@ def case_page(request: StaffRequest, mpan: str) -> HttpResponse:
         "breaches": list(map(Breach, case.breaches)),
         **case_record(case, request.actor.today)._asdict(),
         "may_take_back": request.actor.holds(Role.SUPERVISOR, case.distributor_id),
-        "actions": actions,
+        "place": place,
         "flags": flags,
         "alerts": _alerts(case, request.actor.today),
-        "offers": [(flag, next((a for a in actions if a.slug == _OFFERS.get(flag.kind)), None)) for flag in flags],
+        **offers(case, request.actor, flags, shown["follow_ups"], place.query if place else ""),
         "timeline": timeline(case),
     }
     return render(request, "staff/case.html", context)

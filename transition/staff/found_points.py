@@ -53,7 +53,8 @@ class CoverForm(forms.Form):
 def queue(request: StaffRequest) -> HttpResponse:
     waiting = found_points.waiting(visible_cases(request))
     may_act = bool(request.user.distributor_ids(Role.OFFICER))
-    form = CoverForm(request.POST if request.method == "POST" else None)
+    is_saving = request.method == "POST" and "page" not in request.POST
+    form = CoverForm(request.POST) if is_saving else CoverForm(initial=request.POST.dict())
     if form.is_valid():
         said = form.cleaned_data
         mpans = list(waiting.filter(pk__in=said["mpans"]).values_list("pk", flat=True))
@@ -64,9 +65,11 @@ def queue(request: StaffRequest) -> HttpResponse:
             done = f"You have decided {count(len(mpans), 'point')}.{others}"
             return saving.save(request, request.actor, work, done, request.path, why_not="they have left the queue")
     cases = waiting.select_related("point").order_by("migrated_on", "pk")
-    page = Paginator(cases, _ON_A_PAGE).get_page(request.GET.get("page"))
+    page = Paginator(cases, _ON_A_PAGE).get_page(request.POST.get("page") or request.GET.get("page"))
     context = {"page": page, "rows": list(_rows(list(page))), "form": form, "may_act": may_act}
-    return render(request, "staff/found_points.html", {**context, "ticked": request.POST.getlist("ticked")})
+    ticked = request.POST.getlist("ticked")
+    elsewhere = sorted(set(ticked) - {case.mpan for case in page})
+    return render(request, "staff/found_points.html", {**context, "ticked": ticked, "ticks_elsewhere": elsewhere})
 
 
 def _rows(cases: Sequence[Case]) -> Iterator[dict[str, Any]]:

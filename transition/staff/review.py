@@ -7,11 +7,13 @@ from django.urls import reverse
 
 from customers.models import Role
 from transition.models import Case, ExceptionRecord
+from transition.models.absences import Absence, owned_by
 from transition.rules.states import State
 from transition.staff.access import StaffRequest, case_or_404, staff, visible_cases
 from transition.staff.actions.deciding import Confirm
 from transition.staff.actions.page import submit
 from transition.staff.case_page import evidence_context
+from transition.staff.work import place_of
 
 
 @staff(Role.OFFICER)
@@ -30,16 +32,21 @@ def review_case(request: StaffRequest, mpan: str) -> HttpResponse:
 
 
 def _review(request: StaffRequest, mpan: str) -> HttpResponse:
-    then, done = f"{reverse('review')}?after={mpan}", f"{mpan} is confirmed, and its notice is queued."
-    form, response = submit(request, Confirm, case_or_404(request, mpan), then, done)
+    case = case_or_404(request, mpan)
+    place, done = place_of(request, case), f"{mpan} is confirmed, and its notice is queued."
+    then = f"{place.onward}&skip=1" if place else f"{reverse('review')}?after={mpan}"
+    form, response = submit(request, Confirm, case, then, done)
     if response:
         return response
-    context = {"form": form, "left": _ahead(request, mpan).count() + 1, "is_open": Confirm.is_open(form.case)}
+    left = place.ahead(request).count() if place else _ahead(request, mpan).count()
+    context = {"form": form, "left": left + 1, "is_open": Confirm.is_open(form.case)}
     return render(request, "staff/review.html", {**evidence_context(request, form.case), **context, "next": then})
 
 
 def _queue(request: StaffRequest) -> QuerySet[Case]:
-    due = visible_cases(request).filter(Q(owner=None) | Q(owner=request.user), state=State.ASSESSMENT_DUE)
+    due = visible_cases(request).filter(
+        owned_by(Absence.queue_of(request.user, request.actor.today)), state=State.ASSESSMENT_DUE
+    )
     return due.exclude(review_reasons="").exclude(pk__in=ExceptionRecord.waiting_mpans())
 
 

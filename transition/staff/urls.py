@@ -16,13 +16,19 @@ from transition.staff import (
     reports,
     review,
     suppliers,
+    team,
     uploads,
+    work,
+    wrong,
 )
 from transition.staff.actions import page
 from transition.staff.settings import distributor, going_live, people, wording
 
 urlpatterns = [
     path("", dashboard.home, name="dashboard"),
+    path("work/next/", work.next_work, name="next_work"),
+    path("team/", team.team, name="team"),
+    path("team/away/", team.away, name="away"),
     path("cases/", case_list.case_list, name="cases"),
     path("cases/export.<slug:file_format>", case_list.export, name="export_cases"),
     path("cases/saved/", case_list.save_list, name="save_list"),
@@ -30,6 +36,7 @@ urlpatterns = [
     path("cases/review/", review.review, name="review"),
     path("cases/<slug:mpan>/", case_page.case_page, name="case"),
     path("cases/<slug:mpan>/review/", review.review_case, name="review_case"),
+    path("cases/<slug:mpan>/wrong/", wrong.something_is_wrong, name="wrong"),
     path("cases/<slug:mpan>/do/<slug:slug>/", page.act, name="act"),
     path("cases/<slug:mpan>/attachments/<int:pk>/", case_page.attachment, name="attachment"),
     path("cases/<slug:mpan>/evidence.pdf", case_page.evidence, name="evidence"),

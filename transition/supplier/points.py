@@ -19,7 +19,7 @@ from transition.alerts.watches import Who, watches
 from transition.letters.addressing import contact_of
 from transition.letters.supplier_notice import lacking
 from transition.models import Case, Policy, Submission
-from transition.models.listing import searchable
+from transition.models.searching import matching
 from transition.rules.breaches import Breach
 from transition.supplier.access import SupplierRequest, supplier
 from transition.web import saving
@@ -133,4 +133,4 @@ def _narrowed(request: SupplierRequest, q: str, owes: str) -> QuerySet[Case]:
         cases = cases.filter(theirs.get(request.GET.get("alert", ""), Q()), distributor=policy.pk)
     with suppress(ValueError):
         q = parse_mpan(q)
-    return cases.filter(search__contains=searchable(q))
+    return cases.filter(matching(q)) if q else cases

@@ -17,7 +17,7 @@ from transition.rules.states import MIGRATED, State
 
 register = template.Library()
 _MINUS = "\u2212"
-_LABELS: dict[str, str] = {each: each.label for kind in (ReviewReason, State) for each in kind}
+_LABELS: dict[str, str] = {each: each.label for each in ReviewReason}
 
 
 @register.filter
@@ -44,8 +44,16 @@ def share(value: float | None) -> str:
 
 @register.filter
 def label(code: str) -> str:
-    """A state, outcome or review reason in words."""
+    """An outcome or review reason in words."""
     return _LABELS.get(code) or code.replace("_", " ").capitalize()
+
+
+@register.filter
+def state_label(state: str, case: Case | None = None) -> str:
+    """Given the case, it tells a request for another figure from a dispute."""
+    if state == State.DISPUTED and case:
+        return "Asks for another figure" if case.customer_mic_kva else "Disputed"
+    return State(state).label
 
 
 @register.simple_tag(takes_context=True)
@@ -74,11 +82,8 @@ def peak_rows(peaks: Iterable[tuple[date, HalfHour]]) -> str:
 
 @register.inclusion_tag("parts/sort.html", takes_context=True)
 def sort_heading(context: template.Context, key: str, text: str, kind: str = "") -> dict[str, str]:
-    query = context["request"].GET.copy()
-    order = {key: "ascending", f"-{key}": "descending"}.get(query.get("sort") or "next", "")
-    query["sort"] = f"-{key}" if order == "ascending" else key
-    query.pop("page", None)
-    return {"text": text, "kind": kind, "order": order, "query": query.urlencode()}
+    order = {key: "ascending", f"-{key}": "descending"}.get(context["request"].GET.get("sort") or "next", "")
+    return {"text": text, "kind": kind, "order": order, "sort": f"-{key}" if order == "ascending" else key}
 
 
 @register.filter

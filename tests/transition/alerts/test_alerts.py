@@ -116,8 +116,9 @@ def test_supervisors_are_told_of_an_m15_that_has_passed_and_a_site_that_cannot_w
 def test_every_count_on_the_alerts_page_opens_a_list_of_that_many(world):
     world.due(), world.assessed(), world.add(migration_date="01/01/2027", contact_email="")
     client = world.client(world.supervisor)
-    ((_, mine, everyones),) = client.get("/alerts/").context["sections"]
-    listed = [alert for alert in mine + everyones if alert.address.startswith(("/cases/", "/letters/"))]
-    assert len(listed) >= 8
+    pages = [client.get(address).context for address in ("/", "/alerts/")]
+    lines = [line for page in pages for line in page["to_do"] + page["news"]]
+    listed = [alert for alert in lines if alert.address.startswith(("/cases/", "/letters/"))]
+    assert len(listed) == 6
     for alert in listed:
         assert client.get(alert.address).context["page"].paginator.count == alert.count

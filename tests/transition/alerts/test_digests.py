@@ -26,7 +26,8 @@ def test_many_cases_make_one_email_a_working_day(world, mail):
         "Part4 for 24 December 2026",
         "Part4 for 29 December 2026",
     ]
-    assert "ready to assess: 250 http://127.0.0.1:8000/cases/?distributor=22&alert=fallen_due" in text_of(emails[0])
+    assert "Review and confirm the outcome, by 2 May 2027." in text_of(emails[0])
+    assert "needs a person: 250 http://127.0.0.1:8000/cases/?distributor=22&work=review" in text_of(emails[0])
     assert mail.to("viewer@example.com") == []
 
 

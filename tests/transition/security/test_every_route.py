@@ -31,6 +31,8 @@ ALLOWED = {
             "export_cases",
             "save_list",
             "alerts",
+            "next_work",
+            "team",
             "calendar",
             "letters",
             "suppliers",
@@ -45,11 +47,12 @@ ALLOWED = {
         any_staff("viewer"),
     ),
     **dict.fromkeys(["case", "attachment", "evidence", "readings", "letter", "exception"], ours("viewer")),
-    **dict.fromkeys(["bulk", "review", "upload", "resume_sending", "send_restored"], any_staff("officer")),
+    **dict.fromkeys(["away", "bulk", "review", "upload", "resume_sending", "send_restored"], any_staff("officer")),
     **dict.fromkeys(
         [
             "act",
             "review_case",
+            "wrong",
             "letter_pdf",
             "start_print_run",
             "print_run",

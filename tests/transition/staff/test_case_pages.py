@@ -13,9 +13,10 @@ def test_a_case_page_gives_both_clocks_the_recommendation_and_why(world):
 @pytest.mark.parametrize("state", ["add", "due", "assessed", "told", "settled", "site_specific"])
 def test_every_action_on_offer_opens(world, state):
     case, client = world.case(getattr(world, state)()), world.client(world.supervisor)
-    page = client.get(case.get_absolute_url()).text
+    page = client.get(case.get_absolute_url()).text + client.get(f"/cases/{case.mpan}/wrong/").text
     offered = [slug for slug in ACTIONS if f"/do/{slug}/" in page]
     assert offered == [action.slug for action in open_to(world.supervisor, case)] != []
+    assert {page.count(f'/do/{slug}/"') for slug in offered} == {1}
     assert {client.get(f"/cases/{case.mpan}/do/{slug}/").status_code for slug in offered} == {200}
 
 

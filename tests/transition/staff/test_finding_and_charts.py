@@ -24,9 +24,9 @@ def test_one_great_figure_does_not_set_the_scale(figures, scale):
     assert scale_without_outlier(figures) == scale
 
 
-def test_the_m15_month_runs_off_the_dashboards_scale(world):
+def test_the_m15_month_runs_off_the_scale(world):
     world.register(*({"mpan": mpan(n), "migration_date": date(2026, n, 2)} for n in range(1, 9)))
-    rows = dict(world.client(world.viewer).get("/").context["outlook"].rows)
+    rows = dict(world.client(world.viewer).get("/team/").context["outlook"].rows)
     assert rows["Jan 2027"][0][:3] == ("1", "50.0", False)
     assert rows["May 2028"][1][:3] == ("8", "100.0", True)
 

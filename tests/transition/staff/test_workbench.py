@@ -95,7 +95,8 @@ def test_every_number_on_the_dashboard_opens_a_list_of_that_many(world):
     )
     world.sweep()
     client = world.client(world.supervisor)
-    links = re.findall(r'<a href="(/cases/[^"]*)">(?:(?!</a>).)*?<(?:b|span)>(\d+)</', client.get("/").text)
+    pages = client.get("/").text + client.get("/team/").text
+    links = re.findall(r'<a href="(/cases/\?[^"]*)">(?:(?:(?!</a>).)*?<(?:b|span)>)?(\d+)</', pages)
     assert len(links) > 20
     assert [
         (address, n) for address, n in links if client.get(unescape(address)).context["page"].paginator.count != int(n)

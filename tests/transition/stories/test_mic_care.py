@@ -210,7 +210,7 @@ def test_a_follow_up_has_an_owner_notes_and_an_alert_and_may_stop_silence(world,
     world.sweep()
     assert (world.state(point), "follow_up_late" in world.alerts(point)) == (state, True)
     alerts = Board(Policy.objects.get(pk="22"), world.today).for_person(world.officer.user)
-    assert "Your own follow-ups are late" in [alert.title for alert in alerts]
+    assert ("Finish follow-ups", 1) in [(alert.do, alert.late) for alert in alerts]
 
     assert claims(act(world, point, "follow-up-progress", stage="done"))
     world.sweep()

@@ -2,56 +2,10 @@
 
 from customers.actors import Actor
 from transition.models import Case
-from transition.staff.actions import (
-    capacity,
-    casework,
-    correcting,
-    deciding,
-    following_up,
-    reallocating,
-    recording,
-    settling,
-)
 from transition.staff.actions.base import Action
+from transition.staff.actions.groups import GROUPS
 
-#: In the order in which a page offers them.
-ACTIONS: dict[str, type[Action]] = {
-    action.slug: action
-    for action in (
-        deciding.Confirm,
-        settling.Accept,
-        settling.RecordReply,
-        deciding.Revise,
-        settling.Determine,
-        capacity.ChangeMic,
-        following_up.MoveFollowUpOn,
-        following_up.OpenFollowUp,
-        casework.AddNote,
-        casework.Assign,
-        capacity.SetAsideRarePeak,
-        casework.SetAsideReadings,
-        casework.RestoreReadings,
-        recording.RecordDetails,
-        capacity.RecordRating,
-        recording.RecordNotice,
-        recording.RecordMigration,
-        recording.NewOccupier,
-        recording.CorrectMigration,
-        recording.RecordReversal,
-        reallocating.Reallocate,
-        correcting.TakeBack,
-        correcting.CorrectBilling,
-        correcting.SendRowsAgain,
-        correcting.AcceptNewRules,
-        casework.RemoveNote,
-        casework.RevokeLinks,
-        deciding.ClearFlags,
-        capacity.MendMic,
-        deciding.Reopen,
-        deciding.Withdraw,
-        casework.Erase,
-    )
-}
+ACTIONS: dict[str, type[Action]] = {offer.action.slug: offer.action for group in GROUPS.values() for offer in group}
 
 
 def open_to(actor: Actor, case: Case) -> list[type[Action]]:

@@ -20,19 +20,33 @@ from transition.workflow.settlements import replies_by_link
 _MOST_ATTACHMENT_BYTES = 25 * 2**20
 
 
-def owner_field(distributor_ids: list[str], nobody: str = "Nobody: the whole team") -> "forms.ModelChoiceField[User]":
-    team: QuerySet[User] = User.objects.filter(
+def officers_of(distributor_ids: list[str]) -> QuerySet[User]:
+    team = User.objects.filter(
         is_active=True, memberships__distributor__in=distributor_ids, memberships__role__gte=Role.OFFICER
     )
-    return forms.ModelChoiceField(
-        team.distinct().order_by("first_name", "username"), required=False, empty_label=nobody
-    )
+    return team.distinct().order_by("first_name", "username")
+
+
+def owner_field(distributor_ids: list[str], nobody: str = "Nobody: the whole team") -> "forms.ModelChoiceField[User]":
+    return forms.ModelChoiceField(officers_of(distributor_ids), required=False, empty_label=nobody)
+
+
+class _Owners(forms.ModelMultipleChoiceField):  # type: ignore[type-arg]
+    def clean(self, value: Any) -> Any:
+        """An empty value names nobody."""
+        return super().clean(list(filter(None, value or ())))
 
 
 class OwnerForm(forms.Form):
     def __init__(self, data: Any, distributor_ids: list[str]) -> None:
         super().__init__(data)
-        self.fields["owner"] = owner_field(distributor_ids)
+        self.fields["owner"] = _Owners(
+            officers_of(distributor_ids),
+            required=False,
+            widget=forms.CheckboxSelectMultiple,
+            label="Who gets them",
+            help_text="Tick several people to share the cases evenly. Tick nobody to return them to the team.",
+        )
 
 
 class Assign(Action):

@@ -79,7 +79,7 @@ class Confirm(Action):
 class Revise(Confirm):
     slug, title, done = "revise", "Revise the proposal", "It is revised, and a new notice is queued."
     explanation = "The customer gets a new notice, and a new date to reply by."
-    transitions, main_in = (Case.revise,), ()
+    transitions, main_in = (Case.revise,), (State.DISPUTED,)
 
     reason = long_text("Reason")
 

@@ -13,6 +13,7 @@ from transition.staff.access import StaffRequest, case_or_404, staff
 from transition.staff.actions import ACTIONS
 from transition.staff.actions.base import Action
 from transition.staff.case_page import evidence_context
+from transition.staff.work import place_of
 from transition.web import saving
 from transition.web.forms import refusals_on
 from transition.workflow.locking import unchanged_since
@@ -24,13 +25,17 @@ def act(request: StaffRequest, mpan: str, slug: str) -> HttpResponse:
     case, action = case_or_404(request, mpan), ACTIONS.get(slug)
     if action is None:
         raise Http404
-    form, response = submit(request, action, case, case.get_absolute_url())
+    place = place_of(request, case)
+    # The way onward may lead to another case, so the message names this one.
+    then, done = (place.onward, f"{mpan}: {action.done}") if place else (case.get_absolute_url(), "")
+    form, response = submit(request, action, case, then, done)
     if response:
         return response
     context = {
         **evidence_context(request, form.case),
         **form.preview(request.GET),
         "form": form,
+        "place": place,
         "action": action,
         "is_open": action.is_open(form.case),
     }

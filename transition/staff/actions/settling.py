@@ -56,6 +56,7 @@ class Determine(Action):
     slug, title, done = "determine", "Determine the MIC", "The MIC is determined, and a letter is queued."
     explanation = "This settles the MIC without the customer's agreement (para 183). They are told."
     transitions, role, everyday = (Case.determine,), Role.SUPERVISOR, True
+    main_in = (State.DISPUTED,)
 
     mic_kva = mic_field()
     reason = long_text("Reason")

@@ -12,7 +12,7 @@ from customers.models import Distributor, Membership, Role, User
 from notifications import outbox
 from notifications.models import Message, Status
 from transition.alerts.board import Alert, Board
-from transition.models import Heartbeat, Policy
+from transition.models import Absence, Heartbeat, Policy
 from transition.rules.working_days import is_working_day
 
 KIND = "digest"
@@ -20,7 +20,7 @@ FROM = time(7)
 
 
 def queue_digests(actor: Actor, has_moved: bool) -> int:
-    """`has_moved` says that cases have just moved. A person with nothing to do gets no email."""
+    """`has_moved` says that cases have just moved. Someone who is away, or has nothing to do, gets no email."""
     now, start = actor.now, datetime.combine(actor.today, FROM, UK)
     if not outbox.has_mail_server() or now < start or not (has_moved or Heartbeat.is_due(Heartbeat.DIGESTS, now)):
         return 0
@@ -28,11 +28,12 @@ def queue_digests(actor: Actor, has_moved: bool) -> int:
     digests.filter(status=Status.WAITING, created_at__lt=start).update(status=Status.CANCELLED)
     done = set(digests.filter(created_at__gte=start).values_list("key", flat=True))
     sections: dict[User, list[tuple[Distributor, list[Alert]]]] = defaultdict(list)
+    away = Absence.cover_on(actor.today)
     for policy in Policy.objects.select_related("distributor").order_by("pk"):
         if is_working_day(actor.today, policy.distributor.nation):
             board = Board(policy, actor.today)
             for user in _readers(policy.pk):
-                if _key(user, actor) not in done and (alerts := board.for_person(user)):
+                if user.pk not in away and _key(user, actor) not in done and (alerts := board.for_person(user)):
                     sections[user].append((policy.distributor, alerts))
     for user, found in sections.items():
         _queue(user, found, actor)
@@ -53,7 +54,8 @@ def _key(user: User, actor: Actor) -> str:
 
 
 def _queue(user: User, sections: list[tuple[Distributor, list[Alert]]], actor: Actor) -> None:
-    overdue = sum(alert.count for _, alerts in sections for alert in alerts if alert.overdue)
+    overdue = sum(alert.late or alert.count for _, alerts in sections for alert in alerts if alert.overdue)
     subject = f"Part4 for {day(actor.today)}" + (f": {count(overdue, 'item')} overdue" if overdue else "")
-    text = render_to_string("emails/digest.txt", {"sections": sections, "site": settings.SITE_URL})
+    context = {"sections": sections, "site": settings.SITE_URL, "for_staff": not user.supplier_id}
+    text = render_to_string("emails/digest.txt", context)
     outbox.email(_key(user, actor), KIND, sections[0][0].pk, user.email, subject, text, actor.now)
