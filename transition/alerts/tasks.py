@@ -86,7 +86,7 @@ def _deadlines(watched: dict[str, Watch], policy: Policy, today: date) -> Iterat
     )
     yield _of(watched["shared_site"], "Decide a shared site without waiting", due="assessment_due")
     unsent = watched["notice_overdue"]
-    where = unsent.where & ~Q(notice__in=letters_in_hand())
+    where = unsent.where & ~Q(notice__in=letters_in_hand().values("pk"))
     yield _of(unsent, "Find out why a notice has not left", where=where, due="next_on", counted_apart=True)
     yield Task(
         "answer",

@@ -37,7 +37,7 @@ def team(request: StaffRequest) -> HttpResponse:
     today, ours = request.actor.today, {policy.pk: policy for policy in policies(request)}
     cases = Case.objects.filter(distributor__in=ours)
     fields = ("distributor", "state", "migrated_on", "protected_until", "assessment_due")
-    waiting = list(cases.filter(state__in=UNASSESSED).values_list(*fields).annotate(Count("*")))
+    waiting = list(cases.filter(state__in=UNASSESSED).values_list(*fields).annotate(n=Count("*")))
     spans = [(state, ends + timedelta(1), deadline, n) for _, state, _, ends, deadline, n in waiting]
     due = [span[1:] for span in spans if span[0] == State.ASSESSMENT_DUE]
     context = {
@@ -46,7 +46,7 @@ def team(request: StaffRequest) -> HttpResponse:
         "pace_now": pace(due, today),
         "pace_ahead": pace((span[1:] for span in spans), today),
         "may_act": bool(request.user.distributor_ids(Role.OFFICER)),
-        **_people(request, list(cases.filter(state__in=OPEN).values_list("owner", "state").annotate(Count("*")))),
+        **_people(request, list(cases.filter(state__in=OPEN).values_list("owner", "state").annotate(n=Count("*")))),
         **_outlook([(ours[pk], on, n) for pk, _, on, _, _, n in waiting], {p.clock for p in ours.values()}),
     }
     return render(request, "staff/team.html", context)

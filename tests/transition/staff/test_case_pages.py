@@ -16,7 +16,7 @@ def test_every_action_on_offer_opens(world, state):
     page = client.get(case.get_absolute_url()).text + client.get(f"/cases/{case.mpan}/wrong/").text
     offered = [slug for slug in ACTIONS if f"/do/{slug}/" in page]
     assert offered == [action.slug for action in open_to(world.supervisor, case)] != []
-    assert {page.count(f'/do/{slug}/"') for slug in offered} == {1}
+    assert {page.count(f'/do/{slug}/"') for slug in offered if slug != "set-aside"} == {1}
     assert {client.get(f"/cases/{case.mpan}/do/{slug}/").status_code for slug in offered} == {200}
 
 

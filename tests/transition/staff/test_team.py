@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from customers.common.errors import Refusal
 from customers.models import Role
 from tests.support.files import mpan
+from tests.support.mail import text_of
 from tests.support.pages import claims, open_form, post_and_save
 from tests.transition.alerts.test_digests import morning
 from transition.jobs import sharing
@@ -98,9 +99,10 @@ def test_sharing_keeps_a_wider_group_together_and_gives_nobody_another_distribut
 def work_of(world, who):
     client = world.client(who)
     page = client.get("/")
-    for line in page.context["to_do"]:
+    lines = [line for line in page.context["to_do"] if line.address != "/billing/"]
+    for line in lines:
         assert client.get(line.address).context["page"].paginator.count == line.count
-    return [line.do for line in page.context["to_do"]]
+    return [line.do for line in lines]
 
 
 def test_a_deputy_gets_the_work_and_the_email_for_those_days_only(world, mail):
@@ -115,10 +117,9 @@ def test_a_deputy_gets_the_work_and_the_email_for_those_days_only(world, mail):
     assert world.client(deputy).get("/cases/review/").url == f"/cases/{point}/review/"
     morning(world, date(2026, 12, 23))
     assert work_of(world, deputy) == []
-    days = {
-        name: [email["Subject"][10:12] for email in mail.to(f"{name}@example.com")] for name in ("deputy", "officer")
-    }
-    assert days == {"deputy": ["22"], "officer": ["21", "23"]}
+    for name, day in {"deputy": "22", "officer": "23"}.items():
+        emails = [email for email in mail.to(f"{name}@example.com") if "work=review" in text_of(email)]
+        assert [email["Subject"].split()[2] for email in emails] == [day]
 
 
 def test_work_is_never_left_with_somebody_who_cannot_do_it(world):

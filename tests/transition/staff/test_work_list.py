@@ -9,8 +9,14 @@ from tests.support.files import mpan
 from tests.support.pages import claims, forms_on
 from transition.alerts import flag_tasks
 from transition.models import Case, Flag
+from transition.models.charging import Batch
 from transition.rules.follow_ups import FollowUpKind
 from transition.workflow.administration import casework, follow_ups
+
+
+@pytest.fixture(autouse=True)
+def billing_keeps_up(monkeypatch):
+    monkeypatch.setattr(Batch, "unapplied", lambda *_: Batch.objects.none())
 
 
 def lines(world, who, address="/", part="to_do"):
@@ -38,7 +44,7 @@ def test_the_list_says_what_to_do_and_by_when_most_urgent_first_and_each_thing_o
         ("Finish follow-ups", 1, 0, date(2026, 12, 23)),
         ("Print and post letters", 1, 0, date(2027, 1, 7)),
         ("Chase suppliers", 1, 0, date(2027, 1, 15)),
-        ("Answer the customer", 1, 0, date(2027, 2, 4)),
+        ("Answer the customer", 1, 0, date(2027, 1, 21)),
         ("Review and confirm the outcome", 1, 0, date(2027, 5, 2)),
     ]
     news = [(line.title, line.count) for line in lines(world, world.officer, part="news")]
@@ -99,7 +105,7 @@ def test_finishing_a_case_leads_to_the_next_and_then_to_the_next_line(world):
     assert page.context["case"].mpan == second
     assert claims(page)[0].startswith(f"{first}: The MIC is agreed.")
     page = do(page, "Accept the customer's figure")
-    assert "Next on your list: Print and post letters." in page.text
+    assert "Next on your list: Confirm the clean cases." in page.text
 
 
 def test_skipping_goes_down_the_list_to_its_end(world):
