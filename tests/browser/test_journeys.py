@@ -75,7 +75,7 @@ def test_a_customer_on_a_phone_without_javascript_proposes_a_mic_that_an_officer
     expect(phone.get_by_role("main")).to_contain_text("You have proposed 90 kVA")
 
     page = visit("officer")
-    click(page, "Dispute is open", point, "Accept the customer's figure", "Accept the customer's figure")
+    click(page, "Answer the customer", "Accept the customer's figure", "Accept the customer's figure")
     phone.reload()
     expect(phone.get_by_role("main")).to_contain_text("agreed at 90 kVA")
 
@@ -86,7 +86,7 @@ def test_an_officers_day(world, visit):
     world.readings(spiky, 120, peaks=1)
     world.sweep()
     page = visit("officer")
-    click(page, "clean and ready to confirm", "Confirm the clean ones", "See the effect", "Save")
+    click(page, "Confirm the clean cases", "See the effect", "Save")
     expect(page.get_by_role("main")).to_contain_text("Done for 2 cases")
 
     click(page, "Cases", "Start the review queue")

@@ -51,5 +51,5 @@ def test_an_officer_takes_a_case_from_identified_to_its_end(world, visit, kva, e
         world.go_to(date(2027, 1, 1))
         world.sweep()
     else:
-        expect(heading).to_contain_text("Aggregated")
+        expect(heading).to_contain_text("Stayed aggregated")
     assert world.state(point) == end

@@ -57,9 +57,10 @@ def state_label(state: str, case: Case | None = None) -> str:
 
 
 @register.simple_tag(takes_context=True)
-def nav_link(context: template.Context, route: str, text: str, exact: bool = False) -> str:
+def nav_link(context: template.Context, route: str, text: str, exact: bool = False, also: str = "") -> str:
+    """`also` lists the beginnings of other addresses that belong to its section."""
     address, here = reverse(route), context["request"].path
-    current = here == address if exact else here.startswith(address)
+    current = (here == address if exact else here.startswith(address)) or here.startswith(tuple(also.split()))
     return format_html('<a href="{}" aria-current="{}">{}</a>', address, "page" if current else "false", text)
 
 
