@@ -84,6 +84,15 @@ def _deadlines(watched: dict[str, Watch], policy: Policy, today: date) -> Iterat
         opens="review_case",
         **assessing,
     )
+    # What holds these up has a line of its own, which gives no date. So they show here too once they are warned of.
+    warned = ~watched["fallen_due"].where
+    yield Task(
+        "held_up",
+        "Its deadline is near, and it waits for an approval or for a flag to be dealt with",
+        Q(state=State.ASSESSMENT_DUE) & (_AWAITING_APPROVAL | DOUBTED) & warned,
+        do="Free an assessment that is held up",
+        **assessing,
+    )
     yield _of(watched["shared_site"], "Decide a shared site without waiting", due="assessment_due")
     unsent = watched["notice_overdue"]
     where = unsent.where & ~Q(notice__in=letters_in_hand().values("pk"))

@@ -38,6 +38,15 @@ def test_sites_that_may_always_have_been_half_hourly_wait_on_their_clocks_and_bi
     world.command("verify")
 
 
+def test_ticks_and_words_outlast_a_change_of_page(world, found, monkeypatch):
+    monkeypatch.setattr("transition.staff.found_points._ON_A_PAGE", 1)
+    found("already-hh-taken-as-covered.json")
+    typed = {"page": 2, "ticked": "2299000000045", "which": "ticked", "answer": "covered", "reason": "Billing says so"}
+    page = world.client(world.officer).post("/feeds/found/", typed).text
+    kept = ('type="hidden" name="ticked" value="2299000000045"', "Tick 2299000000054", 'value="Billing says so"')
+    assert ([each in page for each in kept], UNDECIDED in world.alerts("2299000000045")) == ([True] * 3, True)
+
+
 def test_class_00_from_the_day_of_the_migration_says_nothing_of_the_past(world, found):
     found("pc00-on-migration-day.json")
     assert world.state("2299000000036") == "protected"

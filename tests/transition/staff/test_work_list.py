@@ -63,6 +63,14 @@ def test_a_deadline_carries_the_distributors_warning(world):
     assert "Within 30 days" in world.client(world.officer).get("/").text
 
 
+def test_a_doubted_case_is_on_its_flags_line_alone_until_its_deadline_is_near(world):
+    Flag.objects.create(case_id=world.due(), kind=Flag.Kind.COVER_UNDECIDED, raised_at=world.officer.now)
+    doubt = ("Say whether Part 4 covers a point", 1, 0, None)
+    assert summary(world, world.officer) == [doubt]
+    world.go_to(date(2027, 1, 29))
+    assert summary(world, world.officer) == [("Free an assessment that is held up", 1, 0, date(2027, 5, 2)), doubt]
+
+
 def test_a_supervisor_gets_only_the_overdue_part_of_a_colleagues_work(world):
     late, _ = world.due(migration_date=date(2025, 1, 6)), world.due()
     Case.objects.update(owner=world.officer.user)
