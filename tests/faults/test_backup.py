@@ -35,6 +35,10 @@ def assert_whole(original, later):
     """Later releases may add tables, columns and rows of their own, and must keep all that was there."""
     (rows, files), (later_rows, later_files) = contents(original), contents(later)
     assert files == later_files
+    # The words by which a case is found are a copy, which an upgrade writes afresh.
+    for case in rows["transition_case"]:
+        del case["search"]
+    assert all(case["search"].startswith(f" {case['point_id']} ") for case in later_rows["transition_case"])
     for table, held in rows.items():
         kept = [{column: row[column] for column in held[0]} for row in later_rows[table]] if held else []
         assert [row for row in held if row not in kept] == [], table
