@@ -24,6 +24,7 @@ from tests.support.pages import forms_on
 from tests.support.world import SIGNED
 from transition.letters.sending import bounces, posting, sent_or_returned
 from transition.models import Case, Event, Reply
+from transition.workflow.administration import flags
 from transition.workflow.assessments import outcomes
 from transition.workflow.grouping import by_staff, parties
 from transition.workflow.intake.events import occupiers
@@ -59,7 +60,7 @@ class Chains:
     def __init__(self, world, seed):
         self.world, self.random, self.story = world, Random(seed), []
         self.shops, self.agents, self.sent, self.judged, self.fate = [], [], [], set(), Fate.ACCEPTED
-        self.happened = set()
+        self.happened, self.taken = set(), []
 
     # The stand-in for the mail server.
     def close(self):
@@ -70,7 +71,8 @@ class Chains:
         if fate is Fate.ACCEPTED and not may_hand_over():
             return Result(Fate.WITHHELD)
         if fate is Fate.ACCEPTED:
-            self.left(message, message.to_email, rendition)
+            # It is judged afterwards, as Part4 would take a failure here for the mail server's.
+            self.taken.append((message, message.to_email, rendition))
         return Result(fate)
 
     def play(self):
@@ -160,6 +162,8 @@ class Chains:
         self.fate = self.random.choice([Fate.REFUSED, Fate.DEFERRED, *[Fate.ACCEPTED] * 6])
         for _ in ("letters", "the agents' copies"):
             self.world.send_emails()
+        while self.taken:
+            self.left(*self.taken.pop(0))
         waiting = Message.objects.filter(outbox.to_print()).exclude(to_address="").order_by("key")
         while message := waiting.first():
             self.left(message, message.to_address, posting.print_letter(message.pk, self.world.officer))
@@ -199,6 +203,8 @@ class Chains:
         shop = self.shop_of(self.some_point())
         email = f"new{len(self.story)}@example.com"
         self.world.go_to(self.world.today + timedelta(1))
+        self.world.sweep()
+        self.silence_is_fair()
         occupiers.record_new_occupier(shop.mpans[0], self.world.officer, self.world.today, Details(email=email))
         self.agents = [(party, covers) for party, covers in self.agents if covers is not shop]
         shop.customer, shop.addresses = None, {email, *(each for each in shop.addresses if "@" not in each)}
@@ -244,6 +250,8 @@ class Chains:
     def a_point_is_disconnected(self):
         shop = self.random.choice([shop for shop in self.shops if shop.mpans[1:]])
         self.world.update(shop.mpans[1], disconnection_date=self.world.today)
+        with suppress(Refusal):
+            flags.clear_flags(shop.mpans[0], self.world.officer, "The figure stands")
         self.letters_leave()
 
     def a_reply_date_is_extended(self):

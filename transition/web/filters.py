@@ -20,7 +20,7 @@ from transition.web.advice import for_a_page
 register = template.Library()
 register.filter(stringfilter(for_a_page))
 _MINUS = "\u2212"
-_LABELS: dict[str, str] = {each: each.label for kind in (ReviewReason, State) for each in kind}
+_LABELS: dict[str, str] = {each: each.label for each in ReviewReason}
 
 
 @register.filter
@@ -47,14 +47,23 @@ def share(value: float | None) -> str:
 
 @register.filter
 def label(code: str) -> str:
-    """A state, outcome or review reason in words."""
+    """An outcome or review reason in words."""
     return _LABELS.get(code) or code.replace("_", " ").capitalize()
 
 
+@register.filter
+def state_label(state: str, case: Case | None = None) -> str:
+    """Given the case, it tells a request for another figure from a dispute."""
+    if state == State.DISPUTED and case:
+        return "Asks for another figure" if case.customer_mic_kva else "Disputed"
+    return State(state).label
+
+
 @register.simple_tag(takes_context=True)
-def nav_link(context: template.Context, route: str, text: str, exact: bool = False) -> str:
+def nav_link(context: template.Context, route: str, text: str, exact: bool = False, also: str = "") -> str:
+    """`also` lists the beginnings of other addresses that belong to its section."""
     address, here = reverse(route), context["request"].path
-    current = here == address if exact else here.startswith(address)
+    current = (here == address if exact else here.startswith(address)) or here.startswith(tuple(also.split()))
     return format_html('<a href="{}" aria-current="{}">{}</a>', address, "page" if current else "false", text)
 
 
@@ -77,11 +86,8 @@ def peak_rows(peaks: Iterable[tuple[date, HalfHour]]) -> str:
 
 @register.inclusion_tag("parts/sort.html", takes_context=True)
 def sort_heading(context: template.Context, key: str, text: str, kind: str = "") -> dict[str, str]:
-    query = context["request"].GET.copy()
-    order = {key: "ascending", f"-{key}": "descending"}.get(query.get("sort") or "next", "")
-    query["sort"] = f"-{key}" if order == "ascending" else key
-    query.pop("page", None)
-    return {"text": text, "kind": kind, "order": order, "query": query.urlencode()}
+    order = {key: "ascending", f"-{key}": "descending"}.get(context["request"].GET.get("sort") or "next", "")
+    return {"text": text, "kind": kind, "order": order, "sort": f"-{key}" if order == "ascending" else key}
 
 
 @register.filter

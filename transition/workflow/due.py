@@ -26,7 +26,6 @@ from transition.workflow.site_cases import SiteCases
 FORECAST_LIFE = timedelta(7)
 _OLD_FORECASTS_A_SWEEP = 2000
 _TARIFFS, _FIGURES = "tariffs changed", "sites' figures worked out"
-_LATE = "late reminders dropped"
 
 
 class Due(NamedTuple):
@@ -63,9 +62,8 @@ def due_work(today: date) -> Iterator[Due]:
     yield Due("lapse", "MICs determined", silent, agreeing.lapse)
     to_remind = awaiting.filter(remind_on__lte=today, reply_by__gte=today)
     yield Due("remind", "reminders queued", to_remind, reminders.remind)
-    unwanted = Letter.objects.filter(kind=Letter.Kind.REMINDER, message__status=Status.WAITING).values("site")
     yield Due(
-        "late_reminders", _LATE, awaiting.filter(reply_by__lt=today, point__site__in=unwanted), reminders.drop_late
+        "overtaken", "letters dropped as their time has gone", _with_overtaken_letters(today), reminders.drop_late
     )
     # Only a site with a reference can be shared, and few have one.
     settled = Q(points__case__state=State.MIC_SETTLED) | Q(
@@ -84,6 +82,14 @@ def due_work(today: date) -> Iterator[Due]:
             state=State.PROTECTED, distributor__in=writing_early, peak_kva__gt=LIMIT_KVA, had_heads_up=False
         ).exclude(tariff="")
         yield Due("heads_up", "heads-ups queued", over, reminders.give_heads_up)
+
+
+def _with_overtaken_letters(today: date) -> QuerySet[Case]:
+    """Those with a waiting reminder whose reply date has gone, or a copy for an agent whose authority has ended."""
+    is_late = Q(kind=Letter.Kind.REMINDER, follows__cases__reply_by__lt=today) | Q(agent__expires_on__lt=today)
+    return Case.objects.filter(
+        point__site__in=Letter.objects.filter(is_late, message__status=Status.WAITING).values("site")
+    )
 
 
 def work_out_figures(site_cases: SiteCases) -> int:

@@ -50,6 +50,14 @@ def test_each_agent_is_shown_only_the_sites_that_they_act_for(world, mail, rates
         assert ("together would be" in text_of(copy)) == (theirs == points)
 
 
+def test_a_copy_that_waits_past_the_end_of_the_authority_is_dropped(world):
+    point = world.told()
+    world.agent(point, days=1)
+    world.wait(days=2)
+    world.sweep()
+    assert [letter.message.status for letter in world.letters(point)] == ["sent", "cancelled"]
+
+
 def test_a_copy_that_comes_back_stops_no_clock(world):
     point = world.told()
     world.agent(point)

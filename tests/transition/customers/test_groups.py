@@ -5,6 +5,8 @@ from datetime import date
 from customers.contacts import Details
 from customers.models import Customer, Party
 from tests.support.pages import claims, open_form
+from transition.jobs.sharing import share
+from transition.models import Case, ReplyLink
 from transition.workflow.grouping.suggestions import suggestions
 from transition.workflow.intake.events import occupiers
 
@@ -72,3 +74,19 @@ def test_a_customer_with_no_site_goes_once_its_agents_authority_has_ended(world)
     world.wait(days=6)
     world.sweep()
     assert ([str(each) for each in Customer.objects.all()], Party.objects.filter(pk=agent.pk).count()) == (["NEW"], 0)
+
+
+def test_search_finds_a_customers_sites_by_its_name_its_reference_or_its_letters_code(world):
+    points, client = world.chain(2, "C-17"), world.client(world.viewer)
+    world.add()
+    world.post_letters()
+    Customer.objects.update(name="Café O\u2019Neill")
+    for typed in ("cafe o'neill", "c-17", ReplyLink.objects.first().typed):
+        assert sorted(case.mpan for case in client.get("/cases/", {"q": typed}).context["page"]) == points
+
+
+def test_sharing_keeps_a_customer_with_one_person(world):
+    points, others = [world.add(customer_reference="CHAIN") for _ in range(3)], [world.add() for _ in range(3)]
+    owners = share(Case.objects.all(), [world.officer.user, world.supervisor.user])
+    chain, rest = ({owners[world.case(point).point.site_id] for point in each} for each in (points, others))
+    assert (len(chain), len(rest), chain & rest) == (1, 1, set())

@@ -30,6 +30,6 @@ def give_heads_up(site_cases: SiteCases) -> int:
 
 
 def drop_late(site_cases: SiteCases) -> int:
-    """Bringing a site up to date cancels a reminder whose date has gone, even while silence settles nothing."""
+    """Bringing a site up to date cancels each waiting letter that no longer applies."""
     site_cases.rework = True
     return 1
