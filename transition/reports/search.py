@@ -9,7 +9,7 @@ from customers.models import Customer
 from customers.mpan import parse_mpan
 from transition.models import ReplyLink
 from transition.models.links import as_code
-from transition.models.searching import matching, searchable
+from transition.models.searching import matching, search_text
 
 #: An MPAN's core, bare or spaced as on a bill, and perhaps run on from its top line.
 _MPAN = re.compile(r"(?<![0-9])(?:[0-9]{2}|[0-9]{8})??([0-9]{2}[ -]?[0-9]{4}[ -]?[0-9]{4}[ -]?[0-9]{3})(?![0-9])")
@@ -33,9 +33,9 @@ def condition(text: str) -> Q:
 
 def _customers_named(text: str) -> list[int]:
     """They are few beside the cases, and are read afresh so that a new name is found at once."""
-    typed = searchable(text).split()
+    typed = search_text([text]).split()
     held = Customer.objects.values_list("pk", "name", "reference") if typed else ()
-    named = ((pk, f" {searchable(name)} {searchable(reference)}") for pk, name, reference in held)
+    named = ((pk, search_text([name, reference])) for pk, name, reference in held)
     return [pk for pk, words in named if all(f" {word}" in words for word in typed)][:900]
 
 

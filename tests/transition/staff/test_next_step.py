@@ -7,6 +7,7 @@ from transition.alerts.flag_tasks import flag_task
 from transition.models import Flag
 from transition.rules.follow_ups import FollowUpKind
 from transition.staff.actions import ACTIONS
+from transition.staff.actions.groups import GROUPS
 from transition.workflow.administration import follow_ups
 from transition.workflow.intake.events import withdrawing
 
@@ -18,6 +19,10 @@ def shown(world, point, who=None):
 def next_step(world, point, who=None):
     context = shown(world, point, who).context
     return [step.title for step in context["steps"]], context["waits_for"]
+
+
+def test_no_two_actions_have_one_address():
+    assert set(ACTIONS.values()) == {offer.action for group in GROUPS.values() for offer in group}
 
 
 def test_w8_after_an_objection_the_case_has_a_next_action(world):
@@ -69,7 +74,14 @@ def test_a_final_case_says_that_there_is_nothing_to_do_unless_it_is_flagged(worl
 def test_actions_are_grouped_and_only_those_that_make_sense_are_offered(world):
     groups = shown(world, world.told(40), world.supervisor).context["groups"]
     assert {title: [link.title for link in links] for title, links in groups.items()} == {
-        "The customer": ["Record the customer's details", "Record a new occupier"],
+        "The customer's reply": ["Note a figure that the customer asks for"],
+        "Who they are": [
+            "Record the customer's details",
+            "Record a new occupier",
+            "Group it with a customer's other sites",
+            "Add an agent",
+            "Add the owner of the premises",
+        ],
         "The MIC and the band": ["Record a change of band"],
         "Our own work": ["Add a note or a file", "Open a follow-up"],
     }
