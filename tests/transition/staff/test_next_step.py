@@ -74,7 +74,7 @@ def test_a_final_case_says_that_there_is_nothing_to_do_unless_it_is_flagged(worl
 def test_actions_are_grouped_and_only_those_that_make_sense_are_offered(world):
     groups = shown(world, world.told(40), world.supervisor).context["groups"]
     assert {title: [link.title for link in links] for title, links in groups.items()} == {
-        "The customer's reply": ["Note a figure that the customer asks for"],
+        "The customer's reply": ["Send a letter again, or a copy"],
         "Who they are": [
             "Record the customer's details",
             "Record a new occupier",
