@@ -213,7 +213,7 @@ class Chains:
             letter.to = "the last occupier" if "@" not in letter.to and letter.to in shop.addresses else letter.to
 
     def a_contact_is_corrected(self):
-        """The old address may go on seeing what it was sent, but a notice that went there no longer counts."""
+        """Unless it has answered, the old address was never theirs."""
         shop, email = self.shop_of(self.some_point("awaiting_customer")), f"right{len(self.story)}@example.com"
         was_answered = Reply.objects.filter(site__points=shop.mpans[0]).exists()
         for mpan in shop.mpans:
@@ -221,6 +221,7 @@ class Chains:
         shop.addresses.add(email)
         if not was_answered:
             self.sent = [self.without(each, shop) if "@" in each.to else each for each in self.sent]
+            shop.addresses = {each for each in shop.addresses if each == email or "@" not in each}
 
     def without(self, letter, shop):
         text = re.sub("|".join(shop.mpans), "", letter.text) if letter.to in shop.addresses else letter.text

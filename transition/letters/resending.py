@@ -24,13 +24,17 @@ def was_answered(site_cases: SiteCases, letter: Letter) -> bool:
 
 
 def replace_misaddressed(site_cases: SiteCases) -> None:
-    """A proposal that went to an address which is no longer held, or has no postcode, starts no clock."""
+    """A proposal that went to an address which is no longer held, or has no postcode, starts no clock.
+
+    Unless it has been answered, the links that went to such an address stop working.
+    """
     awaiting = [case for case in site_cases.in_state(State.AWAITING_CUSTOMER) if not case.on_hold]
-    for notice in site_cases.letters if awaiting else ():
-        cases = [case for case in awaiting if case.notice_id == notice.pk]
-        if cases and _went_astray(site_cases, notice.message) and not was_answered(site_cases, notice):
-            text = "The notice went to an address that is no longer the customer's, so it is queued again."
-            send_notice_again(site_cases, cases, notice.kind, text)
+    sent = [each for each in (site_cases.letters if awaiting else ()) if each.message.sent_at and not each.is_copy]
+    astray = [each for each in sent if _went_astray(site_cases, each.message) and not was_answered(site_cases, each)]
+    for notice in astray:
+        notice.links.filter(revoked=False).update(revoked=True)
+        text = "The notice went to an address that is no longer the customer's, so it is queued again."
+        send_notice_again(site_cases, [case for case in awaiting if case.notice_id == notice.pk], notice.kind, text)
 
 
 def _went_astray(site_cases: SiteCases, message: Message) -> bool:

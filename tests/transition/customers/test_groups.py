@@ -90,3 +90,12 @@ def test_sharing_keeps_a_customer_with_one_person(world):
     owners = share(Case.objects.all(), [world.officer.user, world.supervisor.user])
     chain, rest = ({owners[world.case(point).point.site_id] for point in each} for each in (points, others))
     assert (len(chain), len(rest), chain & rest) == (1, 1, set())
+
+
+def test_a_site_that_loses_its_last_point_keeps_no_customer_or_agent(world):
+    point = world.add(customer_reference="CHAIN", site_reference="OLD")
+    world.add(site_reference="NEW")
+    world.agent(point)
+    world.update(point, site_reference="NEW")
+    world.sweep()
+    assert (Customer.objects.count(), Party.objects.count()) == (0, 0)

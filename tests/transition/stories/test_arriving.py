@@ -67,7 +67,9 @@ def test_c5_an_answer_by_a_revoked_link_is_questioned(world):
 def test_c5_a_corrected_contact_is_sent_the_proposal(world, mail, change, state):
     point = world.assessed()
     world.send_emails()
+    link = world.link(point)
     assert world.update(point, **change).state == state
+    assert Client().get(link).status_code == (404 if state == "assessed" else 200)
     world.send_emails()
     assert len(mail.to("right@example.com")) == (state == "assessed")
 

@@ -100,8 +100,7 @@ def erase(site_cases: SiteCases, why: str) -> bool:
 def _erase_parties(site_cases: SiteCases) -> None:
     """A customer's name and agents go with its last site."""
     customer = site_cases.site.customer
-    membership.leave(site_cases)
-    delete_parties(site_cases.site.parties.all())
+    membership.detach(site_cases)
     leaving = [each.site.pk for each in site_cases.work.sites if each.site.customer_id is None]
     if customer and not customer.sites.exclude(pk__in=leaving).exists():
         delete_parties(customer.agents.all())

@@ -51,6 +51,12 @@ def leave(site_cases: SiteCases) -> None:
         _changed(site_cases, f"The site has left the customer with reference {customer.reference}.")
 
 
+def detach(site_cases: SiteCases) -> None:
+    """For a site that is erased, or has lost its last point. Nobody is kept as standing behind it."""
+    leave(site_cases)
+    delete_parties(site_cases.site.parties.all())
+
+
 def drop_unused(today: date) -> None:
     """A customer with no site is kept only while an agent's authority holds, in case its sites come back."""
     is_used = Exists(Site.objects.filter(customer=OuterRef("pk"))) | Exists(

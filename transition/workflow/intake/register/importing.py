@@ -9,6 +9,7 @@ from customers.files.source import Source
 from customers.imports import Import
 from customers.models import Distributor, Supplier, Upload
 from transition.models import Case
+from transition.workflow.grouping import membership
 from transition.workflow.intake.register import checks
 from transition.workflow.intake.register.placing import Sites
 from transition.workflow.intake.register.repeats import digests_to_keep, read_changes
@@ -83,5 +84,7 @@ def _take_site(site_cases: SiteCases, rows: list[Row], sites: Sites, taken: Take
     if has_lost_a_point:
         site_cases.site_has_changed()
         site_cases.rework = True
+    if not site_cases.cases:
+        membership.detach(site_cases)
     is_settled = len(taken.notes) == notes and not has_lost_a_point
     site_cases.row_digests = digests_to_keep(rows, site_cases.site, site_cases.today) if is_settled else {}
