@@ -17,15 +17,15 @@ _PROPOSALS = """
 from django.test import override_settings
 from django.utils import timezone
 from notifications.models import Message
-from transition.letters.desk import Desk
+from transition.letters.lookups import Lookups
 from transition.letters.sending.rendering import render_together
-desk, today = Desk(), timezone.localdate()
+lookups, today = Lookups(), timezone.localdate()
 with override_settings(EMAIL_HOST="mail.example.com"):
     proposals = Message.objects.filter(kind="proposal").order_by("key").values_list("pk", flat=True)[:{count}]
     assert len(proposals) == {count}
     for pk in proposals:
         Message.objects.filter(pk=pk).update(channel="email", to_email="site@example.com")
-        assert "a year" in render_together([Message.objects.get(pk=pk)], today, desk)[0].text
+        assert "a year" in render_together([Message.objects.get(pk=pk)], today, lookups)[0].text
 """
 _TYPST_ALONE = """
 from notifications import pdf

@@ -230,6 +230,9 @@ class Chains:
     def links_are_revoked(self):
         shop = self.shop_of(self.some_point("awaiting_customer"))
         replies_by_link.revoke_links(shop.mpans[0], self.world.officer)
+        theirs = [each for each in self.sent if each.to in shop.addresses and shop.mpans[0] in each.text]
+        if theirs and not theirs[-1].is_doubted and (page := self.opens(theirs[-1])) and page.status_code == 200:
+            raise Broken(18, f"a letter that reached the wrong person still opens {_MPAN.findall(page.text)}.")
         if not Reply.objects.filter(site__points=shop.mpans[0]).exists():
             self.sent = [self.without(each, shop) for each in self.sent]
 

@@ -22,6 +22,7 @@ _TASKS: dict[str, FlagTask] = {
     Kind.UNDELIVERED: FlagTask("Check the customer's details", "details"),
     Kind.NO_ADDRESS: FlagTask("Find an address for a letter", "details"),
     Kind.MAY_NOT_HAVE_ARRIVED: FlagTask("Find out whether a letter arrived"),
+    Kind.NOTICE_DATE_WRONG: FlagTask("Ask the supplier to give the customer the new date", "notice"),
     Kind.MOVED_OUT: FlagTask("Find out who is at the site now", "occupier"),
     Kind.WHOSE_ANSWER: FlagTask("Find out who answered"),
     Kind.SET_ASIDE: FlagTask("Tell whoever runs Part4 of an error"),

@@ -16,8 +16,8 @@ from transition.charges.pricing.wording import in_plain_words
 from transition.letters import costs, first_year_words, reply_links, slips, wording
 from transition.letters.addressing import OCCUPIER, Addressee
 from transition.letters.data_keys import IN_PLACE_OF, LARGE_PRINT, NOT_BEFORE
-from transition.letters.desk import Desk
 from transition.letters.kinds import OF_THE_FIRST_YEAR, LetterKind, Purpose, about
+from transition.letters.lookups import Lookups
 from transition.letters.wording import RIGHTS, Text
 from transition.models import Case, Policy, ReplyLink
 from transition.rules.clock import effective_date
@@ -40,13 +40,15 @@ class Stated(NamedTuple):
     reply_by: date
 
 
-def compose(message: Message, policy: Policy, today: date, desk: Desk | None = None) -> tuple[Document, dict[str, Any]]:
+def compose(
+    message: Message, policy: Policy, today: date, lookups: Lookups | None = None
+) -> tuple[Document, dict[str, Any]]:
     """The letter, and the promises in it that the case must keep."""
-    desk = desk or Desk()
-    text, rights = desk.text(policy.pk, message.kind), desk.text(policy.pk, RIGHTS)
+    lookups = lookups or Lookups()
+    text, rights = lookups.text(policy.pk, message.kind), lookups.text(policy.pk, RIGHTS)
     facts, promises, reply_by = stated(message, policy, today)
     promises |= {"wording": text.version, "rights_wording": rights.version}
-    pictures = _add_costs(facts, message.kind, text, today, desk)
+    pictures = _add_costs(facts, message.kind, text, today, lookups)
     link = reply_links.link_for(message.letter, reply_by) if "{reply_link}" in text.body else None
     document = assemble(text, rights, facts, Addressee.of(message), policy, today, link, pictures)
     if IN_PLACE_OF in facts:
@@ -106,21 +108,21 @@ def _gsp_group(message: Message) -> str:
     return max(points.values_list("gsp_group", flat=True), default="")
 
 
-def quoter_for(facts: Mapping[str, str], today: date, desk: Desk) -> Quoter:
+def quoter_for(facts: Mapping[str, str], today: date, lookups: Lookups) -> Quoter:
     case = Case.objects.select_related("point__site", "assessment").get(pk=facts["mpan"][:13])
-    case.distributor = desk.policy(case.distributor_id).distributor
-    quoter = Quoter(case, today, desk.prices)
+    case.distributor = lookups.policy(case.distributor_id).distributor
+    quoter = Quoter(case, today, lookups.prices)
     # The letter waits for damaged readings to be mended, as it would otherwise leave without its costs.
     quoter.require_sound()
     return quoter
 
 
-def _add_costs(facts: dict[str, Any], kind: str, text: Text, today: date, desk: Desk) -> dict[str, list[Block]]:
+def _add_costs(facts: dict[str, Any], kind: str, text: Text, today: date, lookups: Lookups) -> dict[str, list[Block]]:
     """Adds the sentences that rest on rates and readings, and returns the chart and the table."""
     used = set(wording.PLACEHOLDER.findall(f"{text.subject} {text.body}"))
     if not (used & _COSTED or kind in OF_THE_FIRST_YEAR):
         return {}
-    quoter, pictures = quoter_for(facts, today, desk), {}
+    quoter, pictures = quoter_for(facts, today, lookups), {}
     case = quoter.case
     if kind in OF_THE_FIRST_YEAR:
         year = first_year_of(case, today)

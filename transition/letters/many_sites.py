@@ -13,8 +13,8 @@ from transition.charges.pricing.wording import pounds
 from transition.letters import compose, costs, first_year_words, reply_links, slips
 from transition.letters.addressing import OCCUPIER, Addressee
 from transition.letters.data_keys import IN_PLACE_OF, LARGE_PRINT
-from transition.letters.desk import Desk
 from transition.letters.kinds import OF_THE_FIRST_YEAR, LetterKind, about
+from transition.letters.lookups import Lookups
 from transition.letters.wording import RIGHTS
 from transition.models import Policy
 from transition.rules.states import State
@@ -68,15 +68,15 @@ def part_for(kind: str) -> str:
 
 
 def compose_many(
-    messages: Sequence[Message], policy: Policy, today: date, desk: Desk
+    messages: Sequence[Message], policy: Policy, today: date, lookups: Lookups
 ) -> tuple[Document, dict[str, dict[str, Any]]]:
     """As `compose.compose`, with each message's promises by its key. Proposals all have the latest reply date."""
     lead, part = messages[0], part_for(messages[0].kind)
-    text, rights = desk.text(policy.pk, part), desk.text(policy.pk, RIGHTS)
+    text, rights = lookups.text(policy.pk, part), lookups.text(policy.pk, RIGHTS)
     said = {message.key: compose.stated(message, policy, today) for message in messages}
     reply_by, promises = max(each.reply_by for each in said.values()), {}
     for key, (facts, promised, _) in said.items():
-        _add_costs(facts, lead.kind, today, desk)
+        _add_costs(facts, lead.kind, today, lookups)
         promises[key] = promised | {"wording": text.version, "rights_wording": rights.version, "part": part}
         promises[key] |= {YEARLY: _cell(facts, YEARLY)} | (
             {"reply_by": reply_by.isoformat()} if "reply_by" in promised else {}
@@ -133,12 +133,12 @@ def total(sites: Mapping[str, Mapping[str, Any]]) -> list[Block]:
     return [{"kind": "paragraph", "text": text, "of_all": True}]
 
 
-def _add_costs(facts: dict[str, Any], kind: str, today: date, desk: Desk) -> None:
+def _add_costs(facts: dict[str, Any], kind: str, today: date, lookups: Lookups) -> None:
     """The note holds whatever the site's own letter would have said that the columns do not."""
     notes = [compose.in_place_of(facts)] if IN_PLACE_OF in facts else []
     notes += [facts.get("cause", ""), facts.get("terms", "").replace("\n", " ")]
     if kind in OF_THE_FIRST_YEAR:
-        year = first_year_of(compose.quoter_for(facts, today, desk).case, today)
+        year = first_year_of(compose.quoter_for(facts, today, lookups).case, today)
         words = first_year_words.words(year) if year else {}
         notes += [words.get("usage", ""), words.get("usage_cost", "")]
         if kind == LetterKind.UNDER_MIC and words:
@@ -146,7 +146,7 @@ def _add_costs(facts: dict[str, Any], kind: str, today: date, desk: Desk) -> Non
     elif "finding" in about(kind).may_use and kind not in (LetterKind.AGREED, LetterKind.REMINDER):
         notes += [facts.get("finding", ""), facts.get("basis", "")]
     if YEARLY in COVERS[part_for(kind)].columns:
-        quoter = compose.quoter_for(facts, today, desk)
+        quoter = compose.quoter_for(facts, today, lookups)
         notes.append(costs.band_edge(quoter.own, quoter.lower) if kind != LetterKind.AGREED else "")
         if (estimate := quoter.estimate) and quoter.case.state != State.SITE_SPECIFIC:
             ours, transmission = costs.yearly_change(estimate)

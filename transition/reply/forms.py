@@ -29,8 +29,8 @@ class WhoAnswers(forms.Form):
     on_behalf_of = forms.CharField(label="The business or person that you answer for", max_length=200, required=False)
 
     def require_signing(self) -> None:
-        """A request made to the page of release 0.3.0 has no position, and is taken as it is."""
-        for name in _SIGNING if "position" in self.data else ():
+        """A figure that they propose is an agreement too, once it is accepted."""
+        for name in _SIGNING:
             if not (self.cleaned_data.get(name) or name in self.errors):
                 self.add_error(name, "We need this to record an agreement.")
 
@@ -81,15 +81,16 @@ class AnswerForm(WhoAnswers):
         if kind not in (None, Kind.PROPOSES) and mic_kva not in (None, self.case.mic_kva):
             chose = "chose to agree" if kind == Kind.AGREES else "did not choose to propose a figure"
             self.add_error("mic_kva", f"You {chose}, but gave another figure. Clear it, or choose to propose it.")
-        if kind == Kind.AGREES or (kind == Kind.PROPOSES and mic_kva == self.case.mic_kva):
+        # A request made as to the page of release 0.3.0 has no position, and is taken as it is.
+        if kind in (Kind.AGREES, Kind.PROPOSES) and "position" in self.data:
             self.require_signing()
-        elif kind == Kind.COMMENTS and not (self.cleaned_data.get("words") or "words" in self.errors):
+        if kind == Kind.COMMENTS and not (self.cleaned_data.get("words") or "words" in self.errors):
             self.add_error("words", "Write your question or comment.")
         elif kind == Kind.MOVED_OUT:
             self._ask("leaving", "We will remove your details, and this link will stop working. Tick to confirm.")
         elif kind == Kind.PROPOSES and mic_kva is None and "mic_kva" not in self.errors:
             self.add_error("mic_kva", "Enter the capacity that you want.")
-        elif kind == Kind.PROPOSES and peak and mic_kva and mic_kva < peak:
+        elif kind == Kind.PROPOSES and peak and mic_kva and self.case.mic_kva != mic_kva < peak:
             self._ask("understood", below_peak(peak))
 
     def _ask(self, name: str, warning: str) -> None:

@@ -86,7 +86,7 @@ class ManyForm(WhoAnswers):
     def clean(self) -> None:
         if faulty := [each.site.case.point.full_address or each.site.case.mpan for each in self.sites if each.errors]:
             raise forms.ValidationError([f"Check your answer for {site}." for site in faulty])
-        if self.choosing(Kind.AGREES):
+        if self.choosing(Kind.AGREES) or self.choosing(Kind.PROPOSES):
             self.require_signing()
         if len(self.choosing(LATER)) == len(self.sites):
             raise forms.ValidationError("You have not answered for any site that is waiting for a reply.")

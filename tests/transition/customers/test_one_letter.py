@@ -4,8 +4,10 @@ import csv
 import re
 from datetime import date
 from io import BytesIO
+from uuid import UUID
 
 import pytest
+from django.core.files.base import ContentFile
 from django.test import Client
 from pypdf import PdfReader
 from python_calamine import CalamineWorkbook
@@ -17,7 +19,7 @@ from tests.support.mail import text_of
 from tests.support.pages import claims, everything, forms_on, open_form
 from tests.support.world import SIGNED
 from transition.jobs import runner
-from transition.letters.sending import bounces, print_runs
+from transition.letters.sending import bounces, print_runs, sent_or_returned
 from transition.models import Reply
 from transition.web import job_pages
 from transition.workflow.administration import erasure
@@ -86,10 +88,41 @@ def test_a_bounce_counts_for_the_rest_when_one_site_has_moved_on(world, mail):
     points = world.chain(3)
     world.send_emails()
     (email,) = mail.to(HEAD_OFFICE)
-    named = next(point for point in points if str(world.case(point).notice_id) in email["Message-ID"])
-    replies_by_link.revoke_links(named, world.officer)
+    with sent_or_returned.open_letter(UUID(email["Message-ID"][1:37]), world.officer) as (site_cases, letter):
+        sent_or_returned.undelivered(site_cases, letter, "returned", "For this site alone")
     bounces.take_bounce(bounce(email), world.officer)
     assert states(world, points) == ["assessed"] * 3
+
+
+def test_a_letter_that_reached_the_wrong_person_counts_for_none_of_its_sites(world, mail):
+    points = world.chain(3)
+    world.send_emails()
+    replies_by_link.revoke_links(points[1], world.officer)
+    assert (states(world, points), Client().get(link_in(mail.to(HEAD_OFFICE)[0])).status_code) == (
+        ["assessed"] * 3,
+        404,
+    )
+
+
+def test_one_call_extends_the_date_for_all_a_customers_sites(world):
+    points, other, client = world.chain(2), world.told(), world.client(world.officer)
+    form = open_form(client, f"/cases/{points[0]}/do/extend/")
+    assert claims(form.send(client, reply_by="2027-03-01", reason="Their board meets then", all_sites="on"))
+    assert [world.case(point).reply_by.month for point in (*points, other)] == [3, 3, 1]
+
+
+def test_one_signed_form_is_each_sites_until_the_last_is_erased(world, django_capture_on_commit_callbacks):
+    points, client = world.chain(2), world.client(world.officer)
+    world.post_letters()
+    form = open_form(client, f"/customers/{world.case(points[0]).point.site.customer_id}/reply/")
+    assert not claims(form.send(client, kind="agrees", via="post", position=None))
+    form.send(client, kind="agrees", via="post", signed_form=ContentFile(b"Signed", "slip.pdf"), **SIGNED)
+    file, kept = world.case(points[1]).notes.get().file, []
+    for point in points:
+        with django_capture_on_commit_callbacks(execute=True):
+            erasure.erase_on_request(point, world.supervisor)
+        kept.append(file.storage.exists(file.name))
+    assert kept == [True, False]
 
 
 def test_the_page_checks_and_then_takes_each_sites_answer(world, mail, rates):

@@ -124,7 +124,7 @@ def test_c9_the_cost_under_their_figure_is_its_own(world):
     load_invented_rates(world.today)
     point, client = world.told(100), Client()
     tried = client.get(f"{world.link(point)}?try_mic=200").context["trial"]["cost"]
-    page = open_form(client, world.link(point)).send(client, kind="proposes", mic_kva="200")
+    page = open_form(client, world.link(point)).send(client, kind="proposes", mic_kva="200", **SIGNED)
     assert (page.context["charges"][-1][2], page.context["tariff"]) == (tried, "LV Site Specific Band 3")
 
 

@@ -17,7 +17,7 @@ from notifications import outbox, pacing
 from notifications.models import Channel, Message, Rendition, Status
 from notifications.smtp import Connection, Fate, Result
 from transition.letters import gathering
-from transition.letters.desk import Desk
+from transition.letters.lookups import Lookups
 from transition.letters.sending import restored, sent_or_returned
 from transition.letters.sending.rendering import render_together
 from transition.models import Letter
@@ -40,21 +40,23 @@ def send_due(actor: Actor = DISPATCH, most: int | None = None, only: Collection[
     if restored.awaits_sweep():
         return fates
     due = outbox.due(actor.now) if only is None else outbox.due(actor.now).filter(pk__in=only)
-    desk = Desk()
+    lookups = Lookups()
     with closing(Connection()) as connection:
         for message_id, last_tried in list(due.values_list("pk", "tried_at")[:most]):
             if fates[Fate.UNREACHABLE] or not pacing.may_send(actor.now):
                 break
             if message := pacing.claim(message_id, actor.now):
-                fates[_attempt(message, last_tried, connection, actor, desk)] += 1
+                fates[_attempt(message, last_tried, connection, actor, lookups)] += 1
     return +fates
 
 
 def render(message: Message, today: date) -> Rendition:
-    return render_together([message], today, Desk())[0]
+    return render_together([message], today, Lookups())[0]
 
 
-def _attempt(lead: Message, last_tried: datetime | None, connection: Connection, actor: Actor, desk: Desk) -> Fate:
+def _attempt(
+    lead: Message, last_tried: datetime | None, connection: Connection, actor: Actor, lookups: Lookups
+) -> Fate:
     """The letters that can leave with this one share its email, and its fate."""
     handed_over, patience, messages = False, settings.SEND_LEASE_SECONDS, [lead]
 
@@ -66,7 +68,7 @@ def _attempt(lead: Message, last_tried: datetime | None, connection: Connection,
     try:
         if others := gathering.with_it(lead, _READY, by_post=False):
             messages = outbox.claim_with(lead, others, actor.now)
-        renditions = render_together(messages, actor.today, desk)
+        renditions = render_together(messages, actor.today, lookups)
         result = connection.send(lead, renditions[0], may_hand_over)
         if result.fate is Fate.UNREACHABLE and result.after_address:
             is_its_own = pacing.is_singled_out(lead, last_tried, result.detail)

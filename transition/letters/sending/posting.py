@@ -16,7 +16,7 @@ from customers.models import Role
 from notifications import outbox
 from notifications.models import Channel, Message, Rendition, Status
 from transition.letters import gathering
-from transition.letters.desk import Desk
+from transition.letters.lookups import Lookups
 from transition.letters.sending import sent_or_returned
 from transition.letters.sending.rendering import render_together
 from transition.models import Letter
@@ -29,17 +29,17 @@ FRESH_DAYS = 5
 
 def print_letter(message_id: UUID, actor: Actor) -> Rendition:
     """The letter as it stands today. It still counts as unsent."""
-    return print_envelope(message_id, actor, Desk())[0]
+    return print_envelope(message_id, actor, Lookups())[0]
 
 
-def print_envelope(message_id: UUID, actor: Actor, desk: Desk) -> list[Rendition]:
+def print_envelope(message_id: UUID, actor: Actor, lookups: Lookups) -> list[Rendition]:
     """As `print_letter`, with the letters that can go with it and are in no batch."""
     lead = _in_queue(message_id)
     actor.require(Role.OFFICER, lead.distributor_id)
     if not lead.to_address:
         raise Refusal("There is no address to post it to. Add the customer's address or email first.")
     messages = [lead, *_companions(lead)]
-    renditions = render_together(messages, actor.today, desk)
+    renditions = render_together(messages, actor.today, lookups)
     with transaction.atomic():
         Rendition.objects.filter(message__in=messages, dated=actor.today).update(printed=False)
         Rendition.objects.filter(pk__in=[rendition.pk for rendition in renditions]).update(printed=True)

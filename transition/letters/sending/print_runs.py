@@ -15,7 +15,7 @@ from customers.models import Role
 from customers.readings.integrity import DamagedReadings
 from notifications import outbox, pdf
 from notifications.models import Message, PrintRun, Rendition
-from transition.letters.desk import Desk
+from transition.letters.lookups import Lookups
 from transition.letters.sending import posting
 
 #: How many letters one of a batch's PDFs holds.
@@ -38,11 +38,11 @@ def start(
     """Every letter that is in no other batch. `left_out` is told why any of them cannot be printed."""
     actor.require(Role.OFFICER, distributor_id)
     printed: dict[UUID, int] = {}
-    desk = Desk()
+    lookups = Lookups()
     waiting = list(not_yet_batched(distributor_id).order_by("created_at", "key").values_list("pk", flat=True))
     for pk in (pk for pk in waiting if pk not in printed):
         try:
-            printed |= {each.message_id: each.pk for each in _print(pk, actor, desk)}
+            printed |= {each.message_id: each.pk for each in _print(pk, actor, lookups)}
         except DamagedReadings as error:
             left_out(f"A letter is left out. {error}")
         except Refusal:
@@ -56,12 +56,12 @@ def start(
     return run
 
 
-def _print(message_id: UUID, actor: Actor, desk: Desk) -> list[Rendition]:
+def _print(message_id: UUID, actor: Actor, lookups: Lookups) -> list[Rendition]:
     try:
-        return posting.print_envelope(message_id, actor, desk)
+        return posting.print_envelope(message_id, actor, lookups)
     except DamagedReadings:
         # The site is flagged by now, so if it is another's, the envelope is made without it.
-        return posting.print_envelope(message_id, actor, desk)
+        return posting.print_envelope(message_id, actor, lookups)
 
 
 def still_to_post(run: PrintRun) -> QuerySet[Rendition]:

@@ -11,19 +11,19 @@ from notifications.documents import Document
 from notifications.models import Message, Rendition
 from transition.letters.compose import compose
 from transition.letters.copies import compose_copy
-from transition.letters.desk import Desk
+from transition.letters.lookups import Lookups
 from transition.letters.many_sites import compose_many
 from transition.workflow.derived import damage
 from transition.workflow.locking import open_case
 
 
-def render_together(messages: Sequence[Message], today: date, desk: Desk) -> list[Rendition]:
+def render_together(messages: Sequence[Message], today: date, lookups: Lookups) -> list[Rendition]:
     """One for each message, in order. Several share a bundle."""
     lead = messages[0]
     if not lead.is_letter:
         return [outbox.keep_email(lead, today)]
     try:
-        document, promises = _compose(messages, today, desk)
+        document, promises = _compose(messages, today, lookups)
     except DamagedReadings as error:
         with open_case(error.mpan, Actor("Dispatch")) as (site_cases, _):
             damage.check(site_cases)
@@ -33,12 +33,12 @@ def render_together(messages: Sequence[Message], today: date, desk: Desk) -> lis
     return outbox.keep_bundle(messages, document, today, promises)
 
 
-def _compose(messages: Sequence[Message], today: date, desk: Desk) -> tuple[Document, dict[str, dict[str, Any]]]:
+def _compose(messages: Sequence[Message], today: date, lookups: Lookups) -> tuple[Document, dict[str, dict[str, Any]]]:
     lead = messages[0]
-    policy = desk.policy(lead.distributor_id)
+    policy = lookups.policy(lead.distributor_id)
     if lead.letter.is_copy:
         return compose_copy(messages, policy, today), {message.key: {} for message in messages}
     if len(messages) > 1:
-        return compose_many(messages, policy, today, desk)
-    document, promises = compose(lead, policy, today, desk)
+        return compose_many(messages, policy, today, lookups)
+    document, promises = compose(lead, policy, today, lookups)
     return document, {lead.key: promises}

@@ -90,7 +90,9 @@ def _fill(archive: ZipFile) -> dict[str, Any]:
         add(f"tables/{meta.db_table}.jsonl", lines)
         for field in meta.concrete_fields:
             if isinstance(field, models.FileField):
-                for name in rows.exclude(**{field.name: ""}).values_list(field.name, flat=True).iterator():
+                # Several notes can share one file.
+                names = rows.exclude(**{field.name: ""}).order_by(field.name).values_list(field.name, flat=True)
+                for name in names.distinct().iterator():
                     add(f"files/{name}", _stored(name))
     archive.writestr(MANIFEST, json.dumps(manifest, indent=1))
     return manifest

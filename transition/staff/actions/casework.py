@@ -167,7 +167,7 @@ class RevokeLinks(Action):
     slug, title, done = "revoke", "Revoke the reply links", "The links no longer work."
     explanation = (
         "Use this if a letter has reached the wrong person. The last letter is recorded as undelivered, "
-        "and any reply clock stops until the notice has gone to another address."
+        "for each site that it covered, and any reply clock stops until the notice has gone to another address."
     )
     can_go_stale = False
 

@@ -72,12 +72,20 @@ class ExtendReplyDate(Action):
 
     reply_by = DayField(label="New reply date")
     reason = long_text("Reason")
+    all_sites = forms.BooleanField(label="Extend it for all the customer's sites that await a reply", required=False)
+
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        if not self.case.point.site.customer_id:
+            del self.fields["all_sites"]
 
     def starting_values(self) -> dict[str, Any]:
         return {"reply_by": self.case.reply_by}
 
     def perform(self, values: dict[str, Any]) -> None:
-        phone_calls.extend_reply_date(self.case.mpan, self.actor, values["reply_by"], values["reason"])
+        phone_calls.extend_reply_date(
+            self.case.mpan, self.actor, values["reply_by"], values["reason"], values.get("all_sites", False)
+        )
 
 
 class NoteFigure(Action):

@@ -25,6 +25,11 @@ class RecordReply(ReplyFields, Action):
     mic_kva = mic_field("Their figure in kVA", required=False, help_text="If they propose another MIC.")
     field_order = ["kind", "mic_kva"]
 
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        # A request made as to the form of release 0.3.0 has no position, and is taken as it is.
+        self.asks_who = "position" in self.data
+
     @classmethod
     def is_open(cls, case: Case) -> bool:
         """A customer may answer a notice that nobody has said left."""

@@ -58,16 +58,15 @@ class ReplyFields(forms.Form):
     words = long_text("What they said", required=False)
     signed_form = Attachment(required=False, help_text="Such as the return slip. Up to 25 MB.")
 
+    #: Whether an agreement must say who gave it.
+    asks_who = True
+
     def clean(self) -> None:
-        """A request made to the form of release 0.3.0 has no position, and is taken as it is."""
-        is_agreement = self.cleaned_data.get("kind") == Reply.Kind.AGREES and self.asks_who
-        for name in ("name", "position", "on_behalf_of") if is_agreement else ():
+        """A figure that they propose is an agreement too, once it is accepted."""
+        is_agreement = self.cleaned_data.get("kind") in (Reply.Kind.AGREES, Reply.Kind.PROPOSES)
+        for name in ("name", "position", "on_behalf_of") if is_agreement and self.asks_who else ():
             if not (self.cleaned_data.get(name) or name in self.errors):
                 self.add_error(name, "An agreement records who gave it, their position, and for whom.")
-
-    def full_clean(self) -> None:
-        self.asks_who = "position" in self.data
-        super().full_clean()
 
     def answer(self) -> Answer:
         values = self.cleaned_data

@@ -91,14 +91,12 @@ def record_replies(request: StaffRequest, pk: int) -> HttpResponse:
     customer = customer_or_404(request, pk)
     form = ManyRepliesForm(_awaited(customer), request.POST or None, request.FILES or None)
     if form.is_valid():
-        first, *others = chosen = [form.cases[key] for key in form.cleaned_data["sites"]]
+        chosen = [form.cases[key] for key in form.cleaned_data["sites"]]
         with refusals_on(form), transaction.atomic():
             seen = {case.mpan: case.mic_kva or Decimal(0) for case in chosen}
             agreeing.record_for_many(seen, request.actor, form.answer())
             if signed := form.cleaned_data["signed_form"]:
-                casework.add_note(first, request.actor, "The customer's signed reply.", signed)
-                for case in others:
-                    casework.add_note(case, request.actor, f"The signed reply is on the case of {first.mpan}.", None)
+                casework.add_note_to_each(chosen, request.actor, "The customer's signed reply.", signed)
             saving.report(request, f"The reply is recorded for {count(len(chosen), 'site')}.")
             return redirect(customer)
     context = {"title": "Record one reply for many sites", "up": (customer, customer.get_absolute_url()), "form": form}

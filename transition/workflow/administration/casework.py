@@ -1,9 +1,11 @@
 """Owners and notes."""
 
+from collections.abc import Sequence
 from functools import partial
 from uuid import uuid4
 
 from django.core.files import File
+from django.core.files.storage import default_storage
 from django.db import transaction
 
 from customers.actors import Actor
@@ -55,15 +57,28 @@ def release_cases(user: User, distributor_id: str, role: Role | None, actor: Act
 def add_note(
     case: Case, actor: Actor, text: str, file: "File[bytes] | None", follow_up: FollowUp | None = None
 ) -> None:
-    actor.require(Role.OFFICER, case.distributor_id)
+    add_note_to_each([case], actor, text, file, follow_up)
+
+
+def add_note_to_each(
+    cases: Sequence[Case], actor: Actor, text: str, file: "File[bytes] | None", follow_up: FollowUp | None = None
+) -> None:
+    """The file is stored once, and kept until the last of its notes has gone."""
+    for case in cases:
+        actor.require(Role.OFFICER, case.distributor_id)
     if not (text or file):
         raise Refusal("Write a note, or choose a file.")
-    note = Note(case=case, follow_up=follow_up, at=actor.now, by=actor.label, text=text)
-    if file:
-        note.file_name = (file.name or "attachment")[-255:]
-        note.file.save(f"attachments/{uuid4()}", file, save=False)
-    note.save()
-    Case.objects.filter(pk=case.pk).update(erased=False)
+    stored_as = default_storage.save(f"attachments/{uuid4()}", file) if file else ""
+    about = {"text": text, "file": stored_as, "file_name": (file.name or "attachment")[-255:] if file else ""}
+    for case in cases:
+        Note.objects.create(case=case, follow_up=follow_up, at=actor.now, by=actor.label, **about)
+        Case.objects.filter(pk=case.pk).update(erased=False)
+
+
+def release_file(note: Note) -> None:
+    """Call this once the note has gone, or has lost its file."""
+    if note.file and not Note.objects.filter(file=note.file.name).exists():
+        transaction.on_commit(partial(note.file.storage.delete, note.file.name or ""))
 
 
 def remove_note(note: Note, actor: Actor) -> None:
@@ -73,5 +88,4 @@ def remove_note(note: Note, actor: Actor) -> None:
             actor.require(Role.SUPERVISOR, case.distributor_id)
         if Note.objects.filter(pk=note.pk).delete()[0]:
             site_cases.record(case, "note_removed", f"A note that {note.by} added on {moment(note.at)} was removed.")
-            if note.file:
-                transaction.on_commit(partial(note.file.storage.delete, note.file.name or ""))
+            release_file(note)

@@ -23,6 +23,7 @@ from transition.letters import letter_queue
 from transition.letters.addressing import OCCUPIER
 from transition.models import Case, EffectLine, ExceptionRecord, Job, Letter, Note, Policy, Reply
 from transition.rules.states import FINAL, OPEN
+from transition.workflow.administration.casework import release_file
 from transition.workflow.grouping import membership
 from transition.workflow.grouping.authority import delete_parties
 from transition.workflow.intake.suppliers import supplier_details
@@ -86,8 +87,8 @@ def erase(site_cases: SiteCases, why: str) -> bool:
     Reply.objects.filter(site__in=site_ids).update(name="", position="", on_behalf_of="", words="")
     _erase_parties(site_cases)
     for note in Note.objects.filter(case__in=mpans):
-        _delete(note.file)
         Note.objects.filter(pk=note.pk).update(text=ERASED, file="", file_name="")
+        release_file(note)
     for job in uploads:
         _erase_upload(job)
     _erase_previews(mpans, site_cases.work.actor)

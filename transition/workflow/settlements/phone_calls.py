@@ -19,7 +19,8 @@ from transition.rules.states import UNASSESSED, State
 from transition.workflow.assessments.outcomes import check_mic
 from transition.workflow.effects.changes import change
 from transition.workflow.guards import require_possible, require_reason
-from transition.workflow.locking import open_case
+from transition.workflow.locking import open_case, open_sites, sites_of
+from transition.workflow.operation import Operation
 from transition.workflow.site_cases import SiteCases
 
 #: How far ahead a reply date can be put at one time, which catches a mistyped year.
@@ -53,18 +54,29 @@ def send_copy(message_id: UUID, actor: Actor, to: Addressee | None, with_link: b
 
 
 @change("Extend the reply date")
-def extend_reply_date(mpan: str, actor: Actor, reply_by: date, reason: str) -> None:
+def extend_reply_date(mpan: str, actor: Actor, reply_by: date, reason: str, all_sites: bool = False) -> None:
+    """With `all_sites`, the customer's other sites whose reply date is sooner get it too."""
     with open_case(mpan, actor) as (site_cases, case):
         require_possible(case, Case.extend)
         reason, least = require_reason(reason, "extending it"), max(case.reply_by or date.min, site_cases.today)
         if not least < reply_by <= least + MOST_EXTRA_TIME:
             raise Refusal(f"Give a day after {day(least)}, and no later than {day(least + MOST_EXTRA_TIME)}.")
-        text = f"The reply date is extended to {day(reply_by)}. Reason: {reason}"
-        for each in site_cases.in_state(State.AWAITING_CUSTOMER):
-            remind_on = site_cases.policy.reminder_date(reply_by, each.point.gsp_group)
-            site_cases.move(each, text, Case.extend, reply_by, remind_on)
-        links = ReplyLink.objects.filter(letter__in=site_cases.letters, revoked=False, expires_on__lt=reply_by + GRACE)
-        links.filter(expires_on__gte=site_cases.today).update(expires_on=reply_by + GRACE)
+        _extend(site_cases, reply_by, reason)
+    if all_sites and (customer_id := site_cases.site.customer_id):
+        others = sites_of(Case.objects.filter(point__site__customer=customer_id, state=State.AWAITING_CUSTOMER))
+        with open_sites(others, Operation(actor)) as locked_sites:
+            for site_cases in locked_sites:
+                _extend(site_cases, reply_by, reason)
+
+
+def _extend(site_cases: SiteCases, reply_by: date, reason: str) -> None:
+    text = f"The reply date is extended to {day(reply_by)}. Reason: {reason}"
+    for case in site_cases.in_state(State.AWAITING_CUSTOMER):
+        if (case.reply_by or date.min) < reply_by:
+            remind_on = site_cases.policy.reminder_date(reply_by, case.point.gsp_group)
+            site_cases.move(case, text, Case.extend, reply_by, remind_on)
+    links = ReplyLink.objects.filter(letter__in=site_cases.letters, revoked=False, expires_on__lt=reply_by + GRACE)
+    links.filter(expires_on__gte=site_cases.today).update(expires_on=reply_by + GRACE)
 
 
 @change("Note a figure that the customer asks for")

@@ -5,6 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
+from django.db import transaction
 from django.template.loader import render_to_string
 
 from customers.actors import Actor
@@ -89,18 +90,34 @@ def copy_with_code(letter: Letter) -> Rendition | None:
     return letter_queue.copy_at_large(letter) or letter.message.renditions.order_by("dated", "pk").last()
 
 
+@transaction.atomic
 def revoke_links(mpan: str, actor: Actor) -> None:
-    """The last letter reached the wrong person, so it counts as undelivered, and its address is used no more."""
+    """The last letter reached the wrong person, so it counts as undelivered, for every site that it was about."""
     with open_case(mpan, actor) as (site_cases, case):
         if not ReplyLink.objects.filter(letter__site=site_cases.site, revoked=False).update(revoked=True):
             return
         site_cases.record(case, "links_revoked", "The site's reply links were revoked.")
-        for letter in _astray(site_cases):
-            sent_or_returned.undelivered(site_cases, letter, Status.RETURNED, "It reached the wrong person.")
-        if any(reply.via == Reply.Via.LINK for reply in site_cases.replies):
-            text = "An answer came by a link that has been revoked. Check that it was the customer's."
-            for each in site_cases.in_state(*SETTLING):
-                site_cases.flag(each, Flag.Kind.WHOSE_ANSWER, text)
+        astray = _astray(site_cases)
+        together = [pk for letter in astray for pk in sent_or_returned.left_with(letter.pk)[1:]]
+        for letter in astray:
+            _reached_the_wrong_person(site_cases, letter)
+        _doubt_answers(site_cases)
+    sent_or_returned.with_each(together, actor, _reached_the_wrong_person)
+
+
+def _reached_the_wrong_person(site_cases: SiteCases, letter: Letter) -> None:
+    way = Addressee.of(letter.message).way
+    same_way = [each for each in site_cases.letters if Addressee.of(each.message).way == way]
+    ReplyLink.objects.filter(letter__in=same_way).update(revoked=True)
+    sent_or_returned.undelivered(site_cases, letter, Status.RETURNED, "It reached the wrong person.")
+    _doubt_answers(site_cases)
+
+
+def _doubt_answers(site_cases: SiteCases) -> None:
+    if any(reply.via == Reply.Via.LINK for reply in site_cases.replies):
+        text = "An answer came by a link that has been revoked. Check that it was the customer's."
+        for case in site_cases.in_state(*SETTLING):
+            site_cases.flag(case, Flag.Kind.WHOSE_ANSWER, text)
 
 
 def _astray(site_cases: SiteCases) -> list[Letter]:

@@ -7,7 +7,7 @@ from transition.letters.wording import current_text
 from transition.models import Policy
 
 
-class Desk:
+class Lookups:
     def __init__(self) -> None:
         self.policy, self.text, self.prices = cache(_policy), cache(current_text), Prices()
 
