@@ -24,6 +24,8 @@ _on_postgres = os.environ.pop("DATABASE_URL", None)
 DATABASES["default"]["TEST"] = {"NAME": f"part4_test_{os.getpid()}" if _on_postgres else f"{_folder}/test.sqlite3"}
 DATABASES["default"]["CONN_MAX_AGE"] = 0
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
-if not _on_postgres:
-    # Only the tests that run Part4 in processes of its own need what is written to reach the disk.
+# Only the tests that run Part4 in processes of its own need what is written to reach the disk.
+if _on_postgres:
+    DATABASES["default"]["OPTIONS"]["options"] = "-c synchronous_commit=off"
+else:
     DATABASES["default"]["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"

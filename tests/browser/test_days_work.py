@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from tests.browser.test_fair_decisions import PHONE, faults
 from tests.browser.test_journeys import click
+from tests.browser.test_officer import WHO_AGREED
 from tests.support.files import mpan
 from transition.models import Case
 
@@ -24,6 +25,8 @@ def test_an_officer_on_a_phone_goes_from_each_piece_of_work_to_the_next(world, v
     click(page, "Record the customer's reply")
     page.get_by_label("Agrees to the MIC").check()
     page.get_by_label("Phone").check()
+    for label, text in WHO_AGREED.items():
+        page.get_by_label(label).fill(text)
     click(page, "Record the customer's reply")
     expect(page.get_by_role("status")).to_contain_text(f"{points[0]}: The reply is recorded.")
     expect(page.get_by_role("heading", level=1)).to_contain_text(points[1])

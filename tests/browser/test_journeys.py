@@ -12,6 +12,8 @@ from tests.support.world import PASSWORD
 from transition.jobs import runner
 from transition.models import Policy
 
+pytestmark = pytest.mark.once
+
 
 def click(page, *names):
     for name in names:

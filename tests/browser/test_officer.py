@@ -3,6 +3,10 @@ from datetime import date
 import pytest
 from playwright.sync_api import expect
 
+WHO_AGREED = {"Who replied": "Invented Signer", "Their position": "Director", "For whom": "Invented Shops"}
+
+pytestmark = pytest.mark.once
+
 
 def act(page, title, fill=(), tick=()):
     page.get_by_role("link", name=title).click()
@@ -46,7 +50,7 @@ def test_an_officer_takes_a_case_from_identified_to_its_end(world, visit, kva, e
     page.get_by_role("button", name="Mark as posted").click()
 
     if end == "site_specific":
-        act(page, "Record the customer's reply", tick=["Agrees to the MIC", "Phone"])
+        act(page, "Record the customer's reply", WHO_AGREED, tick=["Agrees to the MIC", "Phone"])
         expect(heading).to_contain_text("MIC settled")
         world.go_to(date(2027, 1, 1))
         world.sweep()

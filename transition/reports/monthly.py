@@ -21,7 +21,7 @@ _LOAD = {
     "Open cases": Q(state__in=OPEN),
     "Due for assessment": Q(state=State.ASSESSMENT_DUE),
     "Awaiting the customer": Q(state=State.AWAITING_CUSTOMER),
-    "Disputed": Q(state=State.DISPUTED),
+    State.DISPUTED.label: Q(state=State.DISPUTED),
 }
 
 
@@ -84,7 +84,7 @@ class MonthlySummary:
         ages = [(self.as_at - at.astimezone(UK).date()).days for _, at in since]
         found = Counter(next(name for name, most in _AGES if age <= most) for age in ages)
         oldest = f" The oldest was {max(ages):,} days old." if max(ages, default=0) > 1 else ""
-        about = f"Sites whose MIC was disputed on {day(self.as_at)}.{oldest}"
+        about = f"Sites with an objection, or a request for another figure, unanswered on {day(self.as_at)}.{oldest}"
         return Sheet("Age of disputes", about, ("Age", "Sites"), [[name, found[name]] for name, _ in _AGES])
 
     def _exceptions(self) -> Sheet:

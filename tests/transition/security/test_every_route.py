@@ -10,6 +10,8 @@ STAFF = ["viewer", "officer", "supervisor", "administrator"]
 PEOPLE = [*STAFF, "outsider", "supplier", "rival"]
 KEYS = {"our key": "administrator", "outsider's key": "outsider", "supplier's key": "supplier", "rival's key": "rival"}
 EVERYONE = {"nobody", *PEOPLE, *KEYS}
+#: Those who see the most pages visit them on both databases.
+_MARKS = {"nobody": [], "outsider": [], **dict.fromkeys(["administrator", "supplier", "our key"], pytest.mark.slow)}
 
 
 def ours(least):
@@ -175,8 +177,7 @@ def test_every_route_is_known():
 
 
 @pytest.mark.parametrize(
-    "who",
-    [pytest.param(who, marks=[] if who in ("nobody", "outsider") else pytest.mark.slow) for who in sorted(EVERYONE)],
+    "who", [pytest.param(who, marks=_MARKS.get(who, [pytest.mark.slow, pytest.mark.once])) for who in sorted(EVERYONE)]
 )
 def test_each_visitor_gets_in_only_where_they_should(world, who):
     furnished = furnish(world)

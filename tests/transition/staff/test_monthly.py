@@ -30,7 +30,7 @@ def test_a_month_is_summed_up_as_it_stood_and_for_one_distributor(world):
 
     december, february = summary(world, DECEMBER), summary(world, FEBRUARY)
     assert december["Cases by stage"] == {
-        **{stage: [0, 1, 1] for stage in ("Assessment due", "Awaiting customer", "Disputed", "MIC settled")},
+        **{stage: [0, 1, 1] for stage in ("Assessment due", "Awaiting customer", "Under discussion", "MIC settled")},
         "All cases": [0, 4, 4],
     }
     assert february["Cases by stage"]["Awaiting customer"] == [1, 0, -1]

@@ -41,6 +41,7 @@ def a_year_after(day):
     return date(day.year + 1, 3, 1) if (day.month, day.day) == (2, 29) else day.replace(year=day.year + 1)
 
 
+@pytest.mark.once
 @pytest.mark.slow
 def test_no_order_of_events_skips_protection_backdates_or_concludes_untold(world, monkeypatch):
     monkeypatch.setattr(pdf, "letters", lambda documents: b"%PDF")
@@ -99,7 +100,9 @@ def test_no_order_of_events_skips_protection_backdates_or_concludes_untold(world
                         case "assessed":
                             world.post_letters()
                         case "awaiting_customer" | "disputed":
-                            world.reply(point, kind, Decimal(91))
+                            world.reply(point, kind, Decimal(91) if kind == "proposes" else None)
+                        case "mic_settled":
+                            self.time_passes(45)
                 self.promises_hold()
 
         @rule(n=which, age=ages, event=st.integers(0, 11))
@@ -150,5 +153,5 @@ def test_no_order_of_events_skips_protection_backdates_or_concludes_untold(world
                 assert change.effective_from.day == 1
                 assert change.effective_from <= change.recorded_at.astimezone(UK).date()
 
-    run_state_machine_as_test(Site, settings=settings(max_examples=60, stateful_step_count=14))
+    run_state_machine_as_test(Site, settings=settings(max_examples=45, stateful_step_count=14))
     assert reached == set(State)

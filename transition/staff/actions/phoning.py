@@ -33,7 +33,6 @@ class SendAgain(Action):
         "It is the letter as it was sent. The contact and the reply date stay as they are. "
         "If the letter went to the wrong address, correct the customer's details instead."
     )
-    can_go_stale = False
 
     letter = _LetterField(Letter.objects.none(), widget=forms.RadioSelect)
     name = forms.CharField(
