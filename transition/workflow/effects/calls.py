@@ -19,13 +19,17 @@ def describe(function: Callable[..., Any], title: str, arguments: dict[str, Any]
     given = {name: value for name, value in arguments.items() if name != "actor"}
     reasons = (value if name == "reason" else getattr(value, "reason", "") for name, value in given.items())
     path = f"{function.__module__}.{function.__name__}"
-    return Call(path, title, msgspec.to_builtins(given, enc_hook=_encode), next(filter(None, reasons), ""))
+    stored = msgspec.to_builtins(given, enc_hook=_encode)
+    key_order = {name: list(value) for name, value in stored.items() if isinstance(value, dict)}
+    return Call(path, title, stored, next(filter(None, reasons), ""), key_order)
 
 
 def make_again(call: Call, actor: Actor) -> Any:
     function = resolve_name(call.function)
     types = get_type_hints(inspect.unwrap(function))
-    given = {name: msgspec.convert(value, types[name], dec_hook=_decode) for name, value in call.arguments.items()}
+    ordered = {name: {key: call.arguments[name][key] for key in keys} for name, keys in call.key_order.items()}
+    stored = call.arguments | ordered
+    given = {name: msgspec.convert(value, types[name], dec_hook=_decode) for name, value in stored.items()}
     return function(actor=actor, **given)
 
 

@@ -85,6 +85,8 @@ class Call(Struct):
     title: str
     arguments: dict[str, Any]
     reason: str = ""
+    #: Of each argument that is a mapping, as PostgreSQL stores its keys in an order of its own.
+    key_order: dict[str, list[str]] = {}
 
 
 class Effect(Struct):
