@@ -22,7 +22,9 @@ _MOST_SITES = 6
 def play(officer: Actor) -> list[str]:
     """Returns a line for each thing that is worth a look. A small demo may have too few sites for a chain."""
     clean = Case.objects.filter(state=State.ASSESSMENT_DUE, review_reasons="", mic_kva__isnull=False, band_top_kva=None)
-    spare = clean.filter(point__site__reference="", flags=None, assessment_due__gte=officer.today).order_by("-pk")
+    spare = clean.filter(
+        point__site__reference="", point__site__existing_mic_kva=None, flags=None, assessment_due__gte=officer.today
+    ).order_by("-pk")
     if len(cases := list(spare.select_related("point")[:_MOST_SITES])) < 2:
         return []
     customer = by_staff.put_in_group([case.point.site_id for case in cases], officer, "STORES", "Invented Stores")

@@ -29,7 +29,7 @@ class NameForm(EditForm):
 
 
 class ManyRepliesForm(ReplyFields):
-    field_order = ["kind"]
+    field_order = ["kind", "sites"]
 
     kind = forms.ChoiceField(
         label="The customer",
