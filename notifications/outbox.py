@@ -19,6 +19,8 @@ from notifications.models import Bundle, Channel, Message, Rendition, Status
 #: The wait after each failed attempt. The last one repeats.
 BACK_OFF = [timedelta(minutes=minutes) for minutes in (1, 5, 15, 60, 240)]
 _AWAITED = ("reset", "invitation")
+#: The key, in an erased rendition's facts, of the bundle that it has left. A bounce may name only its message.
+WAS_IN_BUNDLE = "was_in_bundle"
 
 
 def has_mail_server() -> bool:
@@ -165,9 +167,10 @@ def keep_bundle(
 
 def left_with(message: Message) -> list[Message]:
     """It, and then the others that were handed over in the same email or envelope, whatever has become of them."""
-    if not (message.rendition and message.rendition.bundle_id):
+    rendition = message.rendition
+    if not (bundle_id := rendition and (rendition.bundle_id or rendition.facts.get(WAS_IN_BUNDLE))):
         return [message]
-    others = Message.objects.filter(rendition__bundle=message.rendition.bundle_id)
+    others = Message.objects.filter(rendition__bundle=bundle_id)
     return [message, *others.exclude(pk=message.pk).order_by("key")]
 
 

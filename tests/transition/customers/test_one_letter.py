@@ -234,3 +234,22 @@ def test_erasure_covers_everyone_and_the_whole_letter_goes_with_its_last_site(
     assert not re.findall("(?i)Zebedee|Quentin|Xanthe|Invented S|Director", str(everything()))
     assert not any(agent.authority.storage.exists(agent.authority.name) for agent in agents)
     assert (Bundle.objects.count(), Message.objects.filter(kind="copy", status="waiting").count()) == (0, 0)
+
+
+def test_a_bounce_counts_for_the_rest_when_the_site_that_it_names_is_erased(world, mail):
+    points = world.chain(3)
+    world.send_emails()
+    (email,) = mail.to(HEAD_OFFICE)
+    (named,) = Message.objects.get(pk=email["Message-ID"][1:37]).letter.mpans
+    erasure.erase_on_request(named, world.supervisor)
+    bounces.take_bounce(bounce(email), world.officer)
+    assert states(world, set(points) - {named}) == ["assessed"] * 2
+
+
+def test_a_printed_letter_is_taken_out_whole_when_one_of_its_sites_is_erased(world):
+    points = world.chain(3)
+    run = print_runs.start("22", world.officer)
+    erasure.erase_on_request(points[0], world.supervisor)
+    assert print_runs.mark_posted(run, world.officer, world.today) == 0
+    world.post_letters()
+    assert points[0] not in world.case(points[1]).notice.message.rendition.bundle.text

@@ -16,7 +16,7 @@ from customers.common.errors import Refusal
 from customers.files.problems import Findings
 from customers.files.stored import local_copy
 from customers.models import AuditEntry, Customer, Role
-from notifications import pdf
+from notifications import outbox, pdf
 from notifications.documents import as_text
 from notifications.models import IN_FLIGHT, UNSENT, Message, Rendition, Status
 from transition.letters import letter_queue
@@ -137,6 +137,10 @@ def _erase_rendition(rendition: Rendition) -> None:
     _delete(rendition.pdf)
     # The whole letter is kept for as long as it is the record of another site.
     bundle, rendition.bundle = rendition.bundle, None
+    if bundle:
+        rendition.facts[outbox.WAS_IN_BUNDLE] = bundle.pk
+        # One site cannot be taken out of a letter that is printed, so the rest are printed again.
+        bundle.renditions.filter(message__status=Status.WAITING).update(printed=False)
     rendition.pdf.save(f"letters/erased/{rendition.message_id}.pdf", ContentFile(pdf.letters([document])))
     if bundle and not bundle.renditions.exists():
         _delete(bundle.pdf)
