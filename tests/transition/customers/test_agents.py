@@ -95,3 +95,14 @@ def test_staff_cannot_record_an_agents_answer_without_their_authority(world):
     )
     world.agent(point)
     assert claims(open_form(client, f"/cases/{point}/do/reply/").send(client, **typed))
+
+
+def test_correcting_an_agents_address_stops_the_link_that_went_to_the_old_one(world, mail):
+    point, client = world.assessed(), world.client(world.officer)
+    agent = world.agent(point)
+    world.send_emails()
+    world.send_emails()
+    for old, new in ((BROKER, "right@example.com"), ("right@example.com", BROKER)):
+        assert claims(open_form(client, f"/customers/people/{agent.pk}/").send(client, email=new))
+        world.send_emails()
+        assert [Client().get(link_in(mail.to(each)[-1])).status_code for each in (old, new)] == [404, 200]

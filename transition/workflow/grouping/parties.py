@@ -4,13 +4,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from django.core.files import File
+from django.db.models import Q
 
 from customers.actors import Actor
 from customers.common.errors import Refusal
 from customers.common.words import day
 from customers.models import Party, Role, Site
-from notifications.models import Status
+from notifications.models import Channel, Status
 from transition.letters import letter_queue
+from transition.models import ReplyLink
 from transition.rules.states import SETTLING
 from transition.workflow.grouping import authority
 from transition.workflow.locking import open_sites
@@ -30,6 +32,7 @@ def save_party(party: Party, actor: Actor, letter_of_authority: "File[bytes] | N
         if letter_of_authority:
             authority.attach(party, letter_of_authority)
         party.save()
+        _revoke_misaddressed(party)
         until = f", with authority until {day(party.expires_on)}" if party.expires_on else ""
         for site_cases in locked_sites:
             _record(site_cases, f"{_who(party)} was {'added' if is_new else 'changed'}{until}.")
@@ -61,13 +64,29 @@ def _their_sites(party: Party, actor: Actor) -> Iterator[list[SiteCases]]:
         yield locked_sites
 
 
+def _revoke_misaddressed(party: Party) -> None:
+    """An address that is corrected may have been a stranger's."""
+    links = ReplyLink.objects.filter(agent=party, revoked=False)
+    emailed = Q(letter__message__channel=Channel.EMAIL) & ~Q(letter__message__to_email__iexact=party.email)
+    posted = Q(letter__message__channel=Channel.POST) & ~Q(letter__message__to_address__iexact=party.address)
+    links.filter(emailed | posted).update(revoked=True)
+
+
 def _catch_up(site_cases: SiteCases, agent: Party) -> None:
     open_notices = {case.notice_id for case in site_cases.in_state(*SETTLING)}
-    theirs = (each for each in site_cases.letters if each.agent_id == agent.pk)
+    revoked = set(
+        ReplyLink.objects.filter(agent=agent, letter__site=site_cases.site, revoked=True).values_list(
+            "letter", flat=True
+        )
+    )
+    theirs = (
+        each for each in site_cases.letters if each.agent_id == agent.pk and each.message.status != Status.CANCELLED
+    )
     copied = {
         each.follows_id
         for each in theirs
         if (each.message.to_email, each.message.to_address) == (agent.email, agent.address)
+        if each.pk not in revoked or each.message.status != Status.SENT
     }
     for letter in site_cases.letters:
         if letter.pk in open_notices - copied and letter.message.status == Status.SENT:
