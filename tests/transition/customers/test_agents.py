@@ -106,3 +106,11 @@ def test_correcting_an_agents_address_stops_the_link_that_went_to_the_old_one(wo
         assert claims(open_form(client, f"/customers/people/{agent.pk}/").send(client, email=new))
         world.send_emails()
         assert [Client().get(link_in(mail.to(each)[-1])).status_code for each in (old, new)] == [404, 200]
+
+
+def test_pressing_twice_adds_one_agent(world):
+    (point,), client = world.chain(1), world.client(world.officer)
+    form = open_form(client, f"/customers/{world.case(point).point.site.customer_id}/agent/")
+    typed = {"name": "Broker", "address": "2 Agency, ZZ8 8ZZ", "expires_on": "2027-06-01"}
+    pages = [form.send(client, **typed, authority=ContentFile(b"Signed", "a.pdf")) for _ in range(2)]
+    assert ("Broker has been added already" in pages[1].text, Party.objects.count()) == (True, 1)

@@ -29,6 +29,8 @@ def save_party(party: Party, actor: Actor, letter_of_authority: "File[bytes] | N
     with _their_sites(party, actor) as locked_sites:
         if party.site_id and is_new:
             party.occupancy = locked_sites[0].site.occupancy
+        if is_new:
+            _refuse_twin(party)
         if letter_of_authority:
             authority.attach(party, letter_of_authority)
         party.save()
@@ -53,6 +55,12 @@ def _check_agent(party: Party, actor: Actor, letter_of_authority: "File[bytes] |
     if party.pk is None and party.expires_on < actor.today:
         raise Refusal(f"That letter of authority expired on {day(party.expires_on)}.")
     reachable(party.name, party.email, party.address)
+
+
+def _refuse_twin(party: Party) -> None:
+    same = {name: getattr(party, name) for name in ("role", "site", "customer", "occupancy", "email", "address")}
+    if Party.objects.filter(name__iexact=party.name, expires_on=party.expires_on, **same).exists():
+        raise Refusal(f"{party} has been added already.")
 
 
 @contextmanager
