@@ -11,6 +11,7 @@ from tests.support.pages import claims, open_form
 from tests.support.world import MIGRATED, SIGNED
 from transition.letters.sending import posting
 from transition.models import Note, Reply
+from transition.workflow.grouping import by_staff
 
 
 def act(world, point, slug, **typed):
@@ -85,3 +86,13 @@ def test_a_contact_who_wants_post_in_large_print_gets_it_with_a_slip(world, mail
     pages[0].extract_text(visitor_text=lambda text, _, __, ___, size: sizes.setdefault(text.strip(), size))
     assert (mail.to("site1@example.com"), sizes["Dear Owner,"]) == ([], 16)
     assert "I agree to a capacity of 94 kVA" in " ".join(page.extract_text() for page in pages)
+
+
+def test_a_copy_for_all_a_customers_sites_leaves_out_one_that_is_no_longer_theirs(world, mail):
+    points = world.chain(3)
+    world.send_emails()
+    by_staff.take_out_of_group(world.case(points[0]).point.site_id, world.officer)
+    assert claims(act(world, points[1], "copy", email="board@example.com", with_link="on", all_sites="on"))
+    world.send_emails()
+    (copy,) = mail.to("board@example.com")
+    assert [point in text_of(copy) for point in points] == [False, True, True]

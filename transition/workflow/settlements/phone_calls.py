@@ -38,11 +38,13 @@ def reachable(name: str, email: str, address: str) -> Addressee:
 
 def send_copy(message_id: UUID, actor: Actor, to: Addressee | None, with_link: bool, all_sites: bool = False) -> None:
     """With no `to`, it goes where the letter went. Neither the contact nor the reply date changes."""
+    customer_id = Letter.objects.values_list("site__customer", flat=True).get(pk=message_id)
 
     def copy(site_cases: SiteCases, letter: Letter) -> None:
         message = letter.message
         is_theirs = letter.occupancy == site_cases.site.occupancy
-        if not is_theirs and letter.pk != message_id:
+        is_in_group = customer_id is not None and site_cases.site.customer_id == customer_id
+        if not (is_theirs and is_in_group) and letter.pk != message_id:
             return
         if not (is_theirs and message.status == Status.SENT and message.rendition and message.rendition.document):
             raise Refusal("Only a letter that Part4 has sent to the present occupier can be sent again.")
