@@ -96,3 +96,11 @@ def test_a_copy_for_all_a_customers_sites_leaves_out_one_that_is_no_longer_their
     world.send_emails()
     (copy,) = mail.to("board@example.com")
     assert [point in text_of(copy) for point in points] == [False, True, True]
+
+
+def test_a_date_that_one_site_has_can_be_given_to_the_customers_others(world):
+    points = world.chain(2)
+    world.post_letters()
+    for all_sites in (None, "on"):
+        assert claims(act(world, points[0], "extend", reply_by="2027-03-01", reason="Away", all_sites=all_sites))
+    assert {world.case(point).reply_by for point in points} == {date(2027, 3, 1)}

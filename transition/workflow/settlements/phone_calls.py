@@ -61,7 +61,8 @@ def extend_reply_date(mpan: str, actor: Actor, reply_by: date, reason: str, all_
     with open_case(mpan, actor) as (site_cases, case):
         require_possible(case, Case.extend)
         reason, least = require_reason(reason, "extending it"), max(case.reply_by or date.min, site_cases.today)
-        if not least < reply_by <= least + MOST_EXTRA_TIME:
+        is_for_the_rest = all_sites and reply_by == case.reply_by and reply_by > site_cases.today
+        if not (is_for_the_rest or least < reply_by <= least + MOST_EXTRA_TIME):
             raise Refusal(f"Give a day after {day(least)}, and no later than {day(least + MOST_EXTRA_TIME)}.")
         _extend(site_cases, reply_by, reason)
     if all_sites and (customer_id := site_cases.site.customer_id):
