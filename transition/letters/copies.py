@@ -10,7 +10,8 @@ from transition.letters import reply_links
 from transition.letters.compose import address_lines
 from transition.letters.data_keys import FOR_AGENT, WITH_LINK
 from transition.letters.kinds import Purpose, kinds_for
-from transition.models import Letter, Policy
+from transition.models import Case, Letter, Policy
+from transition.rules.states import State
 
 _GIVE_TERMS = kinds_for(Purpose.NOTICE, Purpose.SETTLEMENT, Purpose.UPDATE)
 
@@ -34,6 +35,7 @@ def compose_copy(messages: Sequence[Message], policy: Policy, today: date) -> Do
     note = [f"This is a copy of our letter of {document['date']}."]
     note += ["We send it to you as the customer's agent, and you may answer for them."] * lead.data[FOR_AGENT]
     note += ["We have written again since, and the later letter stands."] * any(map(_is_overtaken, messages))
+    note += _more_time(messages)
     blocks = [(link or [absent])[0] if block["kind"] == "code" else block for block in document["blocks"]]
     return document | {
         "title": f"Copy: {document['title']}"[:300],
@@ -53,3 +55,13 @@ def _is_overtaken(message: Message) -> bool:
     letter, since = message.letter, _original(message).message.created_at
     later = Letter.objects.filter(site=letter.site_id, kind__in=_GIVE_TERMS, message__created_at__gt=since)
     return any(set(each.mpans) & set(letter.mpans) for each in later.filter(message__status=Status.SENT))
+
+
+def _more_time(messages: Sequence[Message]) -> list[str]:
+    """Its words give the reply date as it was."""
+    told = {_original(each).message_id: _original(each).facts.get("reply_by") for each in messages}
+    awaiting = Case.objects.filter(notice__in=told, state=State.AWAITING_CUSTOMER).values_list("notice", "reply_by")
+    dates = {pk: on for pk, on in awaiting if on and told[pk] and on > date.fromisoformat(told[pk])}
+    if len(dates) == len(told) and len(set(dates.values())) == 1:
+        return [f"The reply date is now {day(max(dates.values()))}."]
+    return ["Some of these sites now have a later reply date."] if dates else []

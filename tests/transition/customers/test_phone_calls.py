@@ -104,3 +104,10 @@ def test_a_date_that_one_site_has_can_be_given_to_the_customers_others(world):
     for all_sites in (None, "on"):
         assert claims(act(world, points[0], "extend", reply_by="2027-03-01", reason="Away", all_sites=all_sites))
     assert {world.case(point).reply_by for point in points} == {date(2027, 3, 1)}
+
+
+def test_a_copy_says_that_the_reply_date_has_been_extended(world):
+    point = world.told()
+    act(world, point, "extend", reply_by="2027-03-01", reason="Away")
+    act(world, point, "copy")
+    assert "The reply date is now 1 March 2027." in world.last_letter(point)
