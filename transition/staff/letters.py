@@ -81,7 +81,7 @@ def letter(request: StaffRequest, pk: UUID) -> HttpResponse:
         "unprintable": message.is_letter and pdf.unprintable([message.to_name, message.to_address, message.data]),
         "may_retry": message.is_letter and message.status in another_try.FAILURES and not message.excused,
         "restored": message.detail == restored.WHY,
-        "companions": len(sent_or_returned.left_with(pk)) - 1,
+        "companions": len(sent_or_returned.same_fate(pk)) - 1,
         "posted": posted,
         "returned": returned,
         "arrived": arrived if doubted_letters.is_doubted(pk) else None,

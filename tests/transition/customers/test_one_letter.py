@@ -253,3 +253,20 @@ def test_a_printed_letter_is_taken_out_whole_when_one_of_its_sites_is_erased(wor
     assert print_runs.mark_posted(run, world.officer, world.today) == 0
     world.post_letters()
     assert points[0] not in world.case(points[1]).notice.message.rendition.bundle.text
+
+
+@pytest.mark.parametrize("how", ["refused", "bounced", "put off"])
+def test_giving_up_on_an_address_and_trying_it_again_are_for_every_site(world, mail, how):
+    points, client = world.chain(3), world.client(world.officer)
+    page = f"/letters/{world.case(points[1]).notice_id}/"
+    replies = {"refused": "550 5.1.1 No such user", "put off": "450 4.2.2 Mailbox full"}
+    mail.replies_for = {HEAD_OFFICE: replies[how]} if how in replies else {}
+    world.send_emails()
+    for email in mail.to(HEAD_OFFICE):
+        bounces.take_bounce(bounce(email), world.officer)
+    assert "2 other sites" in client.get(page).text
+    if how == "put off":
+        client.post(page, {"do": "other_way"})
+    assert {world.case(point).notice.message.channel for point in points} == {"post"}
+    client.post(page, {"do": "retry"})
+    assert {world.case(point).notice.message.channel for point in points} == {"email"}

@@ -80,7 +80,7 @@ def post_instead(message_id: UUID, actor: Actor) -> None:
             raise Refusal("That email is no longer waiting.")
         sent_or_returned.undelivered(site_cases, letter, Status.FAILED, f"{actor.label} gave up on this address.")
 
-    sent_or_returned.with_each(sent_or_returned.left_with(message_id), actor, give_up)
+    sent_or_returned.with_each(sent_or_returned.same_fate(message_id), actor, give_up)
 
 
 def keep_copies(actor: Actor) -> None:

@@ -59,6 +59,17 @@ def left_with(message_id: UUID) -> list[UUID]:
     return [message.pk for message in together if message.status == together[0].status]
 
 
+def same_fate(message_id: UUID) -> list[UUID]:
+    """As `left_with`, but an email that has not been handed over has those that were in its last attempt."""
+    message = Message.objects.get(pk=message_id)
+    if message.rendition_id or message.channel != Channel.EMAIL:
+        return left_with(message_id)
+    tried = message.renditions.filter(printed=False).order_by("pk").values_list("bundle", flat=True).last()
+    alike = Message.objects.filter(rendition=None, status=message.status, channel=Channel.EMAIL)
+    others = alike.filter(renditions__bundle__in=[tried], to_email__iexact=message.to_email).exclude(pk=message_id)
+    return [message_id, *others.order_by("key").values_list("pk", flat=True)]
+
+
 def record_return(message_id: UUID, actor: Actor, reason: str) -> None:
     """A bounce, or post that has come back."""
 
