@@ -270,3 +270,14 @@ def test_giving_up_on_an_address_and_trying_it_again_are_for_every_site(world, m
     assert {world.case(point).notice.message.channel for point in points} == {"post"}
     client.post(page, {"do": "retry"})
     assert {world.case(point).notice.message.channel for point in points} == {"email"}
+
+
+def test_an_answer_that_comes_too_late_is_not_dropped_in_silence_and_a_second_press_is_no_fault(world, mail):
+    points, client = world.chain(3), Client()
+    world.send_emails()
+    form = open_form(client, link_in(mail.to(HEAD_OFFICE)[0]))
+    world.reply(points[0], "agrees")
+    checking = form.send(client, do="check", **{f"{points[0]}-kind": "objects"}, **SIGNED)
+    assert "we have not taken your answer for 1 Example Road" in checking.text
+    again = [forms_on(checking)[0].send(client, do="send") for _ in range(2)][1].text
+    assert ("We already have that answer for 2 sites" in again, "There is a problem" in again) == (True, False)
