@@ -11,7 +11,7 @@ from customers.models import Role
 from notifications import outbox, pacing
 from notifications.models import Message, Status
 from transition.alerts.feeds import feeds_of, refusals
-from transition.models import Case, ExceptionRecord, Policy, Referral, Wording
+from transition.models import Case, ExceptionRecord, Letter, Policy, Referral, Wording
 from transition.models.charging import Batch
 from transition.rules.states import State
 
@@ -80,10 +80,15 @@ def housekeeping(policy: Policy, today: date) -> list[Alert]:
     return [alert for alert in alerts if alert.count]
 
 
+def printable() -> Q:
+    """A letter with nowhere to go has a flag on its case instead, unless it is only a copy."""
+    return outbox.to_print() & (~Q(to_address="") | Q(kind=Letter.Kind.COPY))
+
+
 def letters_in_hand() -> QuerySet[Message]:
     """The unsent letters that have a line here, so that their cases need none."""
     held_up = Q(pk__in=pacing.waiting()) if pacing.fault() else Q()
-    return Message.objects.filter(_IN_DOUBT | outbox.to_print() | outbox.failing() | held_up)
+    return Message.objects.filter(_IN_DOUBT | printable() | outbox.failing() | held_up)
 
 
 def _letters(policy: Policy, today: date) -> Iterator[Alert]:
@@ -102,7 +107,7 @@ def _letters(policy: Policy, today: date) -> Iterator[Alert]:
     yield alert(
         "Say whether an email left", "Email to a customer may not have left", "unknown", _IN_DOUBT, overdue=True
     )
-    yield alert("Print and post letters", "Letter is waiting to be printed and posted", "print", outbox.to_print())
+    yield alert("Print and post letters", "Letter is waiting to be printed and posted", "print", printable())
     yield alert("Check an email address", "Email to a customer keeps failing", "failing", outbox.failing())
 
 

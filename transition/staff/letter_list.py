@@ -13,6 +13,7 @@ from customers.common.words import count
 from customers.models import Role
 from notifications import outbox, pacing, pdf
 from notifications.models import IN_FLIGHT, Message, PrintRun, Status
+from transition.alerts.housekeeping import printable
 from transition.letters.sending import emails_in_doubt, print_runs
 from transition.models import Job
 from transition.staff.access import StaffRequest, policies, policy_or_404, staff
@@ -23,7 +24,7 @@ from transition.web import downloads, job_pages, saving
 def _views() -> dict[str, tuple[str, Q]]:
     return {
         "": ("All", Q()),
-        "print": ("To print", outbox.to_print()),
+        "print": ("To print", printable()),
         "waiting": ("Waiting", Q(status__in=[Status.WAITING, *IN_FLIGHT])),
         "failing": ("Keeps failing", outbox.failing()),
         "unknown": ("May not have left", Q(status=Status.UNKNOWN)),

@@ -111,3 +111,11 @@ def test_a_copy_says_that_the_reply_date_has_been_extended(world):
     act(world, point, "extend", reply_by="2027-03-01", reason="Away")
     act(world, point, "copy")
     assert "The reply date is now 1 March 2027." in world.last_letter(point)
+
+
+def test_a_letter_with_no_address_is_one_piece_of_work(world):
+    world.assessed(postcode="", contact_email="")
+    client = world.client(world.officer)
+    work = client.get("/").text
+    assert ("Find an address for a letter" in work, "Print and post letters" in work) == (True, False)
+    assert "To print (0)" in client.get("/letters/").text
