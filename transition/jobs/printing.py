@@ -36,6 +36,7 @@ def work(job: Job, report: Report, keep: Keep = lambda _: None) -> dict[str, Any
         if (held := PrintRun.objects.filter(pk=job.options["run"]).first()) is None:
             raise Refusal("That batch has been discarded.")
         on = date.fromisoformat(job.options["on"])
-        posted = print_runs.mark_posted(held, actor, on, partial(report, "Marking letters as posted"))
+        posted = sum(map(len, print_runs.parts(held).values()))
+        print_runs.mark_posted(held, actor, on, partial(report, "Marking letters as posted"))
         keep(result := {"then": reverse("letters"), "done": f"Marked as posted: {count(posted, 'letter')}."})
     return result

@@ -123,7 +123,7 @@ def print_run(request: StaffRequest, pk: int) -> HttpResponse:
     words = to_post.values_list("message", "message__letter__mpans", "message__to_name", "message__to_address", "text")
     gaps = [(pk, mpans[0], lost) for pk, mpans, *text in words.iterator() if (lost := pdf.unprintable(text))]
     context = {"run": run, "form": form, "to_post": sum(map(len, parts.values())), "pulled": pulled.defer("document")}
-    return render(request, "staff/print_run.html", context | {"gaps": gaps, "parts": parts})
+    return render(request, "staff/print_run.html", context | {"gaps": gaps, "parts": parts, "queued": to_post.count()})
 
 
 def _under_way() -> QuerySet[Job]:

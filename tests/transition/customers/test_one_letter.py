@@ -202,6 +202,7 @@ def test_a_large_print_run_is_a_job_with_parts_and_addresses(world, monkeypatch)
     assert "is making a batch already" in client.post("/letters/batches/new/22/", follow=True).text
     runner.run_waiting()
     batch = client.get(job).url
+    assert re.search(r"Print 3 letters</h2>\s*<p>The queue counted 4", client.get(batch).text)
     parts = [PdfReader(BytesIO(client.post(batch, {"do": "download", "part": n}).content)) for n in (1, 2)]
     starts = [[n for n, page in enumerate(part.pages) if "Dear" in page.extract_text()] for part in parts]
     assert [[n % 2 for n in each] for each in starts] == [[0, 0], [0]]
@@ -213,7 +214,7 @@ def test_a_large_print_run_is_a_job_with_parts_and_addresses(world, monkeypatch)
     ]
     job = client.post(batch, {"do": "posted", "posted_on": "2026-12-21"}).url
     runner.run_waiting()
-    assert claims(client.get(job, follow=True)) == ["Marked as posted: 4 letters."]
+    assert claims(client.get(job, follow=True)) == ["Marked as posted: 3 letters."]
     assert states(world, points) == ["awaiting_customer"] * 2 + ["aggregated"] * 2
     assert PrintRun.objects.get().posted_on == world.today
 
