@@ -6,6 +6,7 @@ from io import BytesIO
 from django.core.files.base import ContentFile
 from pypdf import PdfReader
 
+from customers.models import Customer
 from tests.support.mail import text_of
 from tests.support.pages import claims, open_form
 from tests.support.world import MIGRATED, SIGNED
@@ -119,3 +120,10 @@ def test_a_letter_with_no_address_is_one_piece_of_work(world):
     work = client.get("/").text
     assert ("Find an address for a letter" in work, "Print and post letters" in work) == (True, False)
     assert "To print (0)" in client.get("/letters/").text
+
+
+def test_a_name_typed_while_adding_to_a_group_that_has_none_is_kept(world):
+    world.chain(1)
+    site_id = world.case(world.add()).point.site_id
+    by_staff.put_in_group([site_id], world.officer, "CHAIN", "Invented Shops")
+    assert Customer.objects.get().name == "Invented Shops"

@@ -22,6 +22,9 @@ def put_in_group(site_ids: Collection[int], actor: Actor, reference: str, name: 
         if held[1:] and held[0].given_by:
             raise Refusal(f"Several suppliers use the reference {reference}. Choose another.")
         customer = held[0] if held else Customer.objects.create(name=name, **which)
+        if name and not customer.name:
+            rename(customer, actor, name)
+            customer.name = name
         for site_cases in locked_sites:
             if site_cases.site.customer_id != customer.pk:
                 membership.leave(site_cases)
