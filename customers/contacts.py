@@ -43,6 +43,10 @@ class Details(NamedTuple):
         """A name alone is not contact details."""
         return bool(self.email or self.phone or self.address)
 
+    def has_same_name(self, other: "Details") -> bool:
+        """Whatever its capitals and spaces."""
+        return bool(self.name) and self._marks().get("name") == other._marks().get("name")
+
     def is_same_person(self, other: "Details") -> bool:
         """By the most telling part that both have."""
         theirs = other._marks()

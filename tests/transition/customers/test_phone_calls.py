@@ -79,6 +79,8 @@ def test_a_contact_who_wants_post_in_large_print_gets_it_with_a_slip(world, mail
     point = world.assessed(contact_name="Owner")
     assert claims(act(world, point, "details", wants_post="on", large_print="on"))
     world.update(point, contact_phone="01632 960111")
+    world.update(point, contact_name="OWNER", contact_email="moved@example.com")
+    world.update(point, contact_name="Owner", contact_email="site1@example.com")
     world.send_emails()
     pages, sizes = (
         PdfReader(BytesIO(posting.print_letter(world.case(point).notice_id, world.officer).pdf.read())).pages,

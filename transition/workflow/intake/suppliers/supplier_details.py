@@ -80,7 +80,7 @@ def take_contact(site_cases: SiteCases, case: Case, details: Details) -> None:
         point.barred_details = sorted(set(point.barred_details) - details.marks)
     given_at = held.given_at if held and old.is_same_person(details) else site_cases.work.now
     contact = make(Contact, point_id=case.mpan, given_at=given_at, **details._asdict())
-    if held and (old.is_same_person(details) or old.name == details.name != ""):
+    if held and (old.is_same_person(details) or old.has_same_name(details)):
         contact.wants_post, contact.large_print = held.wants_post, held.large_print
     point._state.fields_cache["contact"] = contact
     case.has_contact, case.erased = contact.reachable, False
