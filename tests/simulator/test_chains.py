@@ -40,7 +40,7 @@ def test_each_reaches_only_their_own_sites_and_silence_is_fair(chains, seed):
 FAULTS = {
     "a new occupier stays in the group": (18, membership, "leave", lambda _: None, 5),
     "an authority never expires": (18, Party, "acts_for", lambda party, site, _: party.belongs_to(site), 2),
-    "a corrected contact is not written to": (19, resending, "replace_misaddressed", lambda _: None, 5),
+    "a corrected contact is not written to": (19, resending, "replace_misaddressed", lambda _: None, 9),
     "a return counts for one site of a letter": (19, outbox, "left_with", lambda message: [message], 17),
     "a letter speaks of one point of a site": (19, notified_terms, "rest_with_a_mic", lambda *_: [], 0),
 }
