@@ -13,6 +13,7 @@ from customers.common.words import count
 from customers.models import Role
 from notifications import outbox, pacing, pdf
 from notifications.models import IN_FLIGHT, Message, PrintRun, Status
+from transition.alerts.housekeeping import printable
 from transition.letters.sending import emails_in_doubt, print_runs
 from transition.models import Job
 from transition.staff.access import StaffRequest, policies, policy_or_404, staff
@@ -23,7 +24,7 @@ from transition.web import downloads, job_pages, saving
 def _views() -> dict[str, tuple[str, Q]]:
     return {
         "": ("All", Q()),
-        "print": ("To print", outbox.to_print()),
+        "print": ("To print", printable()),
         "waiting": ("Waiting", Q(status__in=[Status.WAITING, *IN_FLIGHT])),
         "failing": ("Keeps failing", outbox.failing()),
         "unknown": ("May not have left", Q(status=Status.UNKNOWN)),
@@ -122,7 +123,7 @@ def print_run(request: StaffRequest, pk: int) -> HttpResponse:
     words = to_post.values_list("message", "message__letter__mpans", "message__to_name", "message__to_address", "text")
     gaps = [(pk, mpans[0], lost) for pk, mpans, *text in words.iterator() if (lost := pdf.unprintable(text))]
     context = {"run": run, "form": form, "to_post": sum(map(len, parts.values())), "pulled": pulled.defer("document")}
-    return render(request, "staff/print_run.html", context | {"gaps": gaps, "parts": parts})
+    return render(request, "staff/print_run.html", context | {"gaps": gaps, "parts": parts, "queued": to_post.count()})
 
 
 def _under_way() -> QuerySet[Job]:

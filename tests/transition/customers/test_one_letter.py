@@ -202,6 +202,7 @@ def test_a_large_print_run_is_a_job_with_parts_and_addresses(world, monkeypatch)
     assert "is making a batch already" in client.post("/letters/batches/new/22/", follow=True).text
     runner.run_waiting()
     batch = client.get(job).url
+    assert re.search(r"Print 3 letters</h2>\s*<p>The queue counted 4", client.get(batch).text)
     parts = [PdfReader(BytesIO(client.post(batch, {"do": "download", "part": n}).content)) for n in (1, 2)]
     starts = [[n for n, page in enumerate(part.pages) if "Dear" in page.extract_text()] for part in parts]
     assert [[n % 2 for n in each] for each in starts] == [[0, 0], [0]]
@@ -213,7 +214,7 @@ def test_a_large_print_run_is_a_job_with_parts_and_addresses(world, monkeypatch)
     ]
     job = client.post(batch, {"do": "posted", "posted_on": "2026-12-21"}).url
     runner.run_waiting()
-    assert claims(client.get(job, follow=True)) == ["Marked as posted: 4 letters."]
+    assert claims(client.get(job, follow=True)) == ["Marked as posted: 3 letters."]
     assert states(world, points) == ["awaiting_customer"] * 2 + ["aggregated"] * 2
     assert PrintRun.objects.get().posted_on == world.today
 
@@ -234,3 +235,50 @@ def test_erasure_covers_everyone_and_the_whole_letter_goes_with_its_last_site(
     assert not re.findall("(?i)Zebedee|Quentin|Xanthe|Invented S|Director", str(everything()))
     assert not any(agent.authority.storage.exists(agent.authority.name) for agent in agents)
     assert (Bundle.objects.count(), Message.objects.filter(kind="copy", status="waiting").count()) == (0, 0)
+
+
+def test_a_bounce_counts_for_the_rest_when_the_site_that_it_names_is_erased(world, mail):
+    points = world.chain(3)
+    world.send_emails()
+    (email,) = mail.to(HEAD_OFFICE)
+    (named,) = Message.objects.get(pk=email["Message-ID"][1:37]).letter.mpans
+    erasure.erase_on_request(named, world.supervisor)
+    bounces.take_bounce(bounce(email), world.officer)
+    assert states(world, set(points) - {named}) == ["assessed"] * 2
+
+
+def test_a_printed_letter_is_taken_out_whole_when_one_of_its_sites_is_erased(world):
+    points = world.chain(3)
+    run = print_runs.start("22", world.officer)
+    erasure.erase_on_request(points[0], world.supervisor)
+    assert print_runs.mark_posted(run, world.officer, world.today) == 0
+    world.post_letters()
+    assert points[0] not in world.case(points[1]).notice.message.rendition.bundle.text
+
+
+@pytest.mark.parametrize("how", ["refused", "bounced", "put off"])
+def test_giving_up_on_an_address_and_trying_it_again_are_for_every_site(world, mail, how):
+    points, client = world.chain(3), world.client(world.officer)
+    page = f"/letters/{world.case(points[1]).notice_id}/"
+    replies = {"refused": "550 5.1.1 No such user", "put off": "450 4.2.2 Mailbox full"}
+    mail.replies_for = {HEAD_OFFICE: replies[how]} if how in replies else {}
+    world.send_emails()
+    for email in mail.to(HEAD_OFFICE):
+        bounces.take_bounce(bounce(email), world.officer)
+    assert "2 other sites" in client.get(page).text
+    if how == "put off":
+        client.post(page, {"do": "other_way"})
+    assert {world.case(point).notice.message.channel for point in points} == {"post"}
+    client.post(page, {"do": "retry"})
+    assert {world.case(point).notice.message.channel for point in points} == {"email"}
+
+
+def test_an_answer_that_comes_too_late_is_not_dropped_in_silence_and_a_second_press_is_no_fault(world, mail):
+    points, client = world.chain(3), Client()
+    world.send_emails()
+    form = open_form(client, link_in(mail.to(HEAD_OFFICE)[0]))
+    world.reply(points[0], "agrees")
+    checking = form.send(client, do="check", **{f"{points[0]}-kind": "objects"}, **SIGNED)
+    assert "we have not taken your answer for 1 Example Road" in checking.text
+    again = [forms_on(checking)[0].send(client, do="send") for _ in range(2)][1].text
+    assert ("We already have that answer for 2 sites" in again, "There is a problem" in again) == (True, False)

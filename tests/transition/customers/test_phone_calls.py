@@ -6,11 +6,13 @@ from io import BytesIO
 from django.core.files.base import ContentFile
 from pypdf import PdfReader
 
+from customers.models import Customer
 from tests.support.mail import text_of
 from tests.support.pages import claims, open_form
 from tests.support.world import MIGRATED, SIGNED
 from transition.letters.sending import posting
 from transition.models import Note, Reply
+from transition.workflow.grouping import by_staff
 
 
 def act(world, point, slug, **typed):
@@ -77,6 +79,8 @@ def test_a_contact_who_wants_post_in_large_print_gets_it_with_a_slip(world, mail
     point = world.assessed(contact_name="Owner")
     assert claims(act(world, point, "details", wants_post="on", large_print="on"))
     world.update(point, contact_phone="01632 960111")
+    world.update(point, contact_name="OWNER", contact_email="moved@example.com")
+    world.update(point, contact_name="Owner", contact_email="site1@example.com")
     world.send_emails()
     pages, sizes = (
         PdfReader(BytesIO(posting.print_letter(world.case(point).notice_id, world.officer).pdf.read())).pages,
@@ -85,3 +89,43 @@ def test_a_contact_who_wants_post_in_large_print_gets_it_with_a_slip(world, mail
     pages[0].extract_text(visitor_text=lambda text, _, __, ___, size: sizes.setdefault(text.strip(), size))
     assert (mail.to("site1@example.com"), sizes["Dear Owner,"]) == ([], 16)
     assert "I agree to a capacity of 94 kVA" in " ".join(page.extract_text() for page in pages)
+
+
+def test_a_copy_for_all_a_customers_sites_leaves_out_one_that_is_no_longer_theirs(world, mail):
+    points = world.chain(3)
+    world.send_emails()
+    by_staff.take_out_of_group(world.case(points[0]).point.site_id, world.officer)
+    assert claims(act(world, points[1], "copy", email="board@example.com", with_link="on", all_sites="on"))
+    world.send_emails()
+    (copy,) = mail.to("board@example.com")
+    assert [point in text_of(copy) for point in points] == [False, True, True]
+
+
+def test_a_date_that_one_site_has_can_be_given_to_the_customers_others(world):
+    points = world.chain(2)
+    world.post_letters()
+    for all_sites in (None, "on"):
+        assert claims(act(world, points[0], "extend", reply_by="2027-03-01", reason="Away", all_sites=all_sites))
+    assert {world.case(point).reply_by for point in points} == {date(2027, 3, 1)}
+
+
+def test_a_copy_says_that_the_reply_date_has_been_extended(world):
+    point = world.told()
+    act(world, point, "extend", reply_by="2027-03-01", reason="Away")
+    act(world, point, "copy")
+    assert "The reply date is now 1 March 2027." in world.last_letter(point)
+
+
+def test_a_letter_with_no_address_is_one_piece_of_work(world):
+    world.assessed(postcode="", contact_email="")
+    client = world.client(world.officer)
+    work = client.get("/").text
+    assert ("Find an address for a letter" in work, "Print and post letters" in work) == (True, False)
+    assert "To print (0)" in client.get("/letters/").text
+
+
+def test_a_name_typed_while_adding_to_a_group_that_has_none_is_kept(world):
+    world.chain(1)
+    site_id = world.case(world.add()).point.site_id
+    by_staff.put_in_group([site_id], world.officer, "CHAIN", "Invented Shops")
+    assert Customer.objects.get().name == "Invented Shops"

@@ -38,11 +38,13 @@ def reachable(name: str, email: str, address: str) -> Addressee:
 
 def send_copy(message_id: UUID, actor: Actor, to: Addressee | None, with_link: bool, all_sites: bool = False) -> None:
     """With no `to`, it goes where the letter went. Neither the contact nor the reply date changes."""
+    customer_id = Letter.objects.values_list("site__customer", flat=True).get(pk=message_id)
 
     def copy(site_cases: SiteCases, letter: Letter) -> None:
         message = letter.message
         is_theirs = letter.occupancy == site_cases.site.occupancy
-        if not is_theirs and letter.pk != message_id:
+        is_in_group = customer_id is not None and site_cases.site.customer_id == customer_id
+        if not (is_theirs and is_in_group) and letter.pk != message_id:
             return
         if not (is_theirs and message.status == Status.SENT and message.rendition and message.rendition.document):
             raise Refusal("Only a letter that Part4 has sent to the present occupier can be sent again.")
@@ -59,7 +61,8 @@ def extend_reply_date(mpan: str, actor: Actor, reply_by: date, reason: str, all_
     with open_case(mpan, actor) as (site_cases, case):
         require_possible(case, Case.extend)
         reason, least = require_reason(reason, "extending it"), max(case.reply_by or date.min, site_cases.today)
-        if not least < reply_by <= least + MOST_EXTRA_TIME:
+        is_for_the_rest = all_sites and reply_by == case.reply_by and reply_by > site_cases.today
+        if not (is_for_the_rest or least < reply_by <= least + MOST_EXTRA_TIME):
             raise Refusal(f"Give a day after {day(least)}, and no later than {day(least + MOST_EXTRA_TIME)}.")
         _extend(site_cases, reply_by, reason)
     if all_sites and (customer_id := site_cases.site.customer_id):
