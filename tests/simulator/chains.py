@@ -81,6 +81,7 @@ class Chains:
         steps += [self.a_letter_bounces, self.an_occupier_changes, self.a_contact_is_corrected, self.links_are_revoked]
         steps += [self.an_agent_comes, self.an_agent_comes, self.an_agent_goes, self.a_point_is_disconnected]
         steps += [self.a_site_is_taken_out, self.a_reply_date_is_extended, self.a_proposal_is_revised]
+        steps += [self.a_contact_is_corrected]
         chosen = [self.an_agent_comes, self.letters_leave, *self.random.choices(steps, k=LENGTH), self.time_passes]
         for step in chosen:
             self.world.wait(minutes=5)

@@ -16,20 +16,19 @@ GRACE = timedelta(90)
 
 def link_for(letter: Letter, reply_by: date) -> ReplyLink:
     """The same link on every attempt, until it is revoked."""
-    return _link(letter, reply_by, "", None)
+    return _link(letter, reply_by, "")
 
 
 def shared_link(letters: Sequence[Letter], reply_by: date) -> ReplyLink:
     """For letters that leave as one. Each has a link of its own, and the code that they share lists them."""
-    customer_id = letters[0].site.customer_id
-    held = ReplyLink.objects.filter(letter__in=letters, revoked=False, customer=customer_id).exclude(shared_code="")
+    held = ReplyLink.objects.filter(letter__in=letters, revoked=False).exclude(shared_code="")
     code = held.values_list("shared_code", flat=True).first() or new_code()
-    links = [_link(letter, reply_by, code, customer_id) for letter in letters]
+    links = [_link(letter, reply_by, code) for letter in letters]
     return links[0]
 
 
-def _link(letter: Letter, reply_by: date, shared_code: str, customer_id: int | None) -> ReplyLink:
-    which = {"letter": letter, "shared_code": shared_code, "customer_id": customer_id, "agent_id": letter.agent_id}
+def _link(letter: Letter, reply_by: date, shared_code: str) -> ReplyLink:
+    which = {"letter": letter, "shared_code": shared_code, "agent_id": letter.agent_id}
     link = ReplyLink.objects.filter(revoked=False, **which).first()
     if link is None:
         return ReplyLink.objects.create(expires_on=reply_by + GRACE, **which)

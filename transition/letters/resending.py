@@ -2,13 +2,16 @@
 
 import re
 
-from notifications.models import Channel, Message
+from notifications.models import Channel, Message, Status
 from transition.letters import letter_queue
 from transition.letters.addressing import ways_to_reach
 from transition.models import Case, Flag, Letter
 from transition.models.letters import was_sent_by_hand
 from transition.rules.states import State
 from transition.workflow.site_cases import SiteCases
+
+#: The last word on a letter whose address was corrected after it left.
+ASTRAY = "Its address has since been corrected."
 
 
 def send_notice_again(site_cases: SiteCases, cases: list[Case], kind: str, text: str) -> None:
@@ -33,6 +36,7 @@ def replace_misaddressed(site_cases: SiteCases) -> None:
     astray = [each for each in sent if _went_astray(site_cases, each.message) and not was_answered(site_cases, each)]
     for notice in astray:
         notice.links.filter(revoked=False).update(revoked=True)
+        Message.objects.filter(pk=notice.pk).exclude(detail=ASTRAY).filter(status=Status.SENT).update(detail=ASTRAY)
         text = "The notice went to an address that is no longer the customer's, so it is queued again."
         send_notice_again(site_cases, [case for case in awaiting if case.notice_id == notice.pk], notice.kind, text)
 

@@ -7,7 +7,7 @@ from datetime import date
 from django.conf import settings
 from django.db import models
 
-from customers.models import Customer, Party, User
+from customers.models import Party, User
 from transition.models.letters import Letter
 
 #: Crockford's alphabet, which leaves out the letters that are mistaken for digits.
@@ -32,7 +32,6 @@ class ReplyLink(models.Model):
     revoked = models.BooleanField(default=False)
     #: For a letter about several of a customer's sites: the code that it prints, which lists them.
     shared_code = models.CharField(max_length=20, blank=True, db_index=True)
-    customer = models.ForeignKey(Customer, models.CASCADE, null=True, blank=True, related_name="+")
     #: It works only while this agent's authority holds.
     agent = models.ForeignKey(Party, models.CASCADE, null=True, blank=True, related_name="+")
 
@@ -40,14 +39,8 @@ class ReplyLink(models.Model):
         return f"Reply link {self.pk}"
 
     def works_on(self, day: date) -> bool:
-        site = self.letter.site
-        is_theirs = self.letter.is_present_occupiers and self.customer_id in (None, site.customer_id)
-        return (
-            not self.revoked
-            and day <= self.expires_on
-            and is_theirs
-            and (not self.agent or self.agent.acts_for(site, day))
-        )
+        is_allowed = not self.agent or self.agent.acts_for(self.letter.site, day)
+        return not self.revoked and day <= self.expires_on and self.letter.is_present_occupiers and is_allowed
 
     @property
     def address(self) -> str:

@@ -8,7 +8,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from customers.models import Distributor, MeteringPoint, Site
 from notifications.models import Status
-from transition.letters.sending import reminders
+from transition.letters.sending import doubted_letters, reminders
 from transition.models import Case, Flag, FollowUp, Letter, Policy
 from transition.rules import version
 from transition.rules.follow_ups import STOP_SILENCE
@@ -56,6 +56,8 @@ def due_work(today: date) -> Iterator[Due]:
     yield Due("fall_due", "cases fell due", ended, reconcile.fall_due)
     live = Distributor.objects.filter(in_rehearsal=False)
     awaiting = cases.filter(state=State.AWAITING_CUSTOMER, on_hold=False, distributor__in=live)
+    suspect = doubted_letters.sharing_a_corrected_address(awaiting)
+    yield Due("doubt", "notices put in doubt", suspect, doubted_letters.doubt_shared_notice)
     in_doubt = Flag.objects.filter(kind__in=Flag.DOUBTS, cleared_at=None).values("case")
     silent = awaiting.filter(~Q(pk__in=in_doubt) | Q(figures_on=None), reply_by__lt=today)
     silent = silent.exclude(pk__in=FollowUp.still_open().filter(kind__in=STOP_SILENCE).values("case"))

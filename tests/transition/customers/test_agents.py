@@ -65,6 +65,16 @@ def test_a_copy_that_comes_back_stops_no_clock(world):
     sent_or_returned.record_return(world.letters(point)[-1].pk, world.officer, "Gone away")
     assert (world.state(point), len(world.letters(point))) == ("awaiting_customer", 2)
     assert "Check where it was sent" in world.flags(point)
+    world.agent(point, name="Another")
+    world.post_letters()
+    assert world.flags(point) == ""
+
+
+def test_a_site_that_joins_a_customer_has_its_open_notice_copied_to_their_agent(world):
+    world.agent(world.add(customer_reference="CHAIN"), whole_customer=True)
+    point = world.told()
+    world.update(point, customer_reference="CHAIN")
+    assert [letter.message.to_name for letter in world.letters(point) if letter.is_copy] == ["Broker"]
 
 
 def test_an_agent_needs_a_letter_of_authority_and_goes_with_the_occupier_but_an_owner_stays(world):

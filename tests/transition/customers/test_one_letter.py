@@ -19,7 +19,7 @@ from tests.support.mail import text_of
 from tests.support.pages import claims, everything, forms_on, open_form
 from tests.support.world import SIGNED
 from transition.jobs import runner
-from transition.letters.sending import bounces, print_runs, sent_or_returned
+from transition.letters.sending import bounces, doubted_letters, print_runs, sent_or_returned
 from transition.models import Reply
 from transition.web import job_pages
 from transition.workflow.administration import erasure
@@ -282,3 +282,44 @@ def test_an_answer_that_comes_too_late_is_not_dropped_in_silence_and_a_second_pr
     assert "we have not taken your answer for 1 Example Road" in checking.text
     again = [forms_on(checking)[0].send(client, do="send") for _ in range(2)][1].text
     assert ("We already have that answer for 2 sites" in again, "There is a problem" in again) == (True, False)
+
+
+def test_an_address_that_is_corrected_for_one_site_puts_the_others_notice_in_doubt(world, mail):
+    points = world.chain(3)
+    world.send_emails()
+    world.update(points[0], contact_email="right@example.com")
+    world.go_to(date(2027, 2, 1))
+    world.sweep()
+    assert states(world, points) == ["assessed", "awaiting_customer", "awaiting_customer"]
+    assert "corrected for another site" in world.flags(points[2])
+    doubted_letters.confirm_it_arrived(world.case(points[1]).notice_id, world.officer, "Head office has it")
+    world.sweep()
+    assert states(world, points[1:]) == ["mic_settled"] * 2
+
+
+def test_a_chains_contact_is_corrected_for_all_its_sites_at_once(world, mail):
+    points, branch = world.chain(2), world.chain(1, contact_email="branch@example.com")
+    world.update(points[1], contact_phone="01632 960222")
+    world.send_emails()
+    client = world.client(world.officer)
+    form = open_form(client, f"/cases/{points[0]}/do/details/")
+    assert claims(form.send(client, contact_email="right@example.com", large_print="on", all_sites="on"))
+    held = [world.case(point).point.contact for point in points + branch]
+    assert [(each.email[:5], each.phone, each.large_print) for each in held] == [
+        ("right", "", True),
+        ("right", "01632 960222", True),
+        ("branc", "", False),
+    ]
+    world.send_emails()
+    assert (len(mail.to("right@example.com")), Client().get(link_in(mail.to("right@example.com")[0])).status_code) == (
+        1,
+        200,
+    )
+
+
+def test_a_new_reference_leaves_the_contact_their_link(world, mail):
+    points = world.chain(2)
+    world.send_emails()
+    world.register(*({"mpan": point, "customer_reference": "RENAMED"} for point in points))
+    world.sweep()
+    assert all(point in Client().get(link_in(mail.to(HEAD_OFFICE)[0])).text for point in points)

@@ -91,6 +91,7 @@ def sent(site_cases: SiteCases, letter: Letter, rendition: Rendition, at: dateti
     if letter.is_copy:
         for case in addressed(site_cases, letter):
             site_cases.record(case, "letter_sent", text)
+            site_cases.keep_flags(case, LetterKind.COPY, {})
         return
     site_cases.clear_flags(cases, Flag.Kind.UNDELIVERED)
     if letter.occupancy == site_cases.site.occupancy:
@@ -160,11 +161,13 @@ def undelivered(site_cases: SiteCases, letter: Letter, status: Status, detail: s
         for case in cases:
             if letter.kind == LetterKind.DETERMINED and _is_first_word(site_cases, letter, case):
                 site_cases.move(case, "The change waits until the customer has been told.", Case.date_change, None)
-    whose = "the customer's details"
     for case in cases:
-        site_cases.flag(
-            case, Flag.Kind.UNDELIVERED, f"{text} Check {'where it was sent' if letter.is_copy else whose}."
-        )
+        if letter.is_copy:
+            site_cases.flag(
+                case, Flag.Kind.UNDELIVERED, f"{text} Check where it was sent.", f"{letter.kind}:{letter.pk}"
+            )
+        else:
+            site_cases.flag(case, Flag.Kind.UNDELIVERED, f"{text} Check the customer's details.")
 
 
 def _notice_did_not_arrive(site_cases: SiteCases, letter: Letter, cases: list[Case]) -> None:

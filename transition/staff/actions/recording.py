@@ -23,6 +23,9 @@ class RecordDetails(ContactFields, Action):
 
     wants_post = forms.BooleanField(label="They want letters by post", required=False)
     large_print = forms.BooleanField(label="They want large print", required=False)
+    all_sites = forms.BooleanField(
+        label="Change this contact for all the customer's sites that have it", required=False
+    )
     planned_on = DayField(label="Planned migration date", required=False)
     address = forms.CharField(label="Site address", max_length=300, required=False)
     meter_serials = forms.CharField(label="Meter serial numbers", max_length=250, required=False)
@@ -31,6 +34,8 @@ class RecordDetails(ContactFields, Action):
         super().__init__(*args)
         if self.case.migrated_on:
             del self.fields["planned_on"]
+        if not self.case.point.site.customer_id:
+            del self.fields["all_sites"]
 
     def starting_values(self) -> dict[str, Any]:
         contact = contact_of(self.case.point)
@@ -48,7 +53,7 @@ class RecordDetails(ContactFields, Action):
         details = PointDetails(
             self.details, values.get("planned_on"), values["address"], values["meter_serials"], **wishes
         )
-        supplier_details.edit_details(self.case.mpan, self.actor, details)
+        supplier_details.edit_details(self.case.mpan, self.actor, details, values.get("all_sites", False))
 
 
 class RecordNotice(Action):

@@ -90,6 +90,9 @@ def customer_page(request: StaffRequest, pk: int) -> HttpResponse:
 def record_replies(request: StaffRequest, pk: int) -> HttpResponse:
     customer = customer_or_404(request, pk)
     form = ManyRepliesForm(_awaited(customer), request.POST or None, request.FILES or None)
+    if not form.cases:
+        saving.report_nothing(request, "no reply is awaited from this customer")
+        return redirect(customer)
     if form.is_valid():
         chosen = [form.cases[key] for key in form.cleaned_data["sites"]]
         with refusals_on(form), transaction.atomic():

@@ -6,7 +6,8 @@ from hashlib import blake2b
 from django.db.models import Exists, OuterRef
 
 from customers.models import Customer, Party, Site
-from transition.workflow.grouping.authority import delete_parties
+from transition.rules.states import SETTLING
+from transition.workflow.grouping.authority import catch_up, delete_parties
 from transition.workflow.site_cases import SiteCases
 
 
@@ -41,10 +42,12 @@ def join(site_cases: SiteCases, customer: Customer) -> None:
         site.customer = customer
         site.barred_groups = [mark for mark in site.barred_groups if mark != mark_of(customer.reference)]
         _changed(site_cases, f"The site now belongs to the customer with reference {customer.reference}.")
+        for agent in site_cases.agents if site_cases.in_state(*SETTLING) else ():
+            catch_up(site_cases, agent)
 
 
 def leave(site_cases: SiteCases) -> None:
-    """The customer's link, and their agents' authority, stop covering it at once."""
+    """The authority of the customer's agents stops covering it at once. Its contact keeps the links that they were sent."""
     site = site_cases.site
     if customer := site.customer:
         site.customer, site.barred_groups = None, sorted({*site.barred_groups, mark_of(customer.reference)})

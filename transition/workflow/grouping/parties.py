@@ -10,10 +10,8 @@ from customers.actors import Actor
 from customers.common.errors import Refusal
 from customers.common.words import day
 from customers.models import Party, Role, Site
-from notifications.models import Channel, Status
-from transition.letters import letter_queue
+from notifications.models import Channel
 from transition.models import ReplyLink
-from transition.rules.states import SETTLING
 from transition.workflow.grouping import authority
 from transition.workflow.locking import open_sites
 from transition.workflow.operation import Operation
@@ -22,7 +20,6 @@ from transition.workflow.site_cases import SiteCases
 
 
 def save_party(party: Party, actor: Actor, letter_of_authority: "File[bytes] | None" = None) -> None:
-    """An agent is sent a copy of each notice that is still being settled, unless they have one."""
     is_agent, is_new = party.role == Party.Role.AGENT, party.pk is None
     if is_agent:
         _check_agent(party, actor, letter_of_authority)
@@ -39,7 +36,7 @@ def save_party(party: Party, actor: Actor, letter_of_authority: "File[bytes] | N
         for site_cases in locked_sites:
             _record(site_cases, f"{_who(party)} was {'added' if is_new else 'changed'}{until}.")
             if party.acts_for(site_cases.site, site_cases.today):
-                _catch_up(site_cases, party)
+                authority.catch_up(site_cases, party)
 
 
 def remove_party(party: Party, actor: Actor) -> None:
@@ -78,27 +75,6 @@ def _revoke_misaddressed(party: Party) -> None:
     emailed = Q(letter__message__channel=Channel.EMAIL) & ~Q(letter__message__to_email__iexact=party.email)
     posted = Q(letter__message__channel=Channel.POST) & ~Q(letter__message__to_address__iexact=party.address)
     links.filter(emailed | posted).update(revoked=True)
-
-
-def _catch_up(site_cases: SiteCases, agent: Party) -> None:
-    open_notices = {case.notice_id for case in site_cases.in_state(*SETTLING)}
-    revoked = set(
-        ReplyLink.objects.filter(agent=agent, letter__site=site_cases.site, revoked=True).values_list(
-            "letter", flat=True
-        )
-    )
-    theirs = (
-        each for each in site_cases.letters if each.agent_id == agent.pk and each.message.status != Status.CANCELLED
-    )
-    copied = {
-        each.follows_id
-        for each in theirs
-        if (each.message.to_email, each.message.to_address) == (agent.email, agent.address)
-        if each.pk not in revoked or each.message.status != Status.SENT
-    }
-    for letter in site_cases.letters:
-        if letter.pk in open_notices - copied and letter.message.status == Status.SENT:
-            letter_queue.copy_to_agent(site_cases, letter, agent)
 
 
 def _who(party: Party) -> str:

@@ -19,7 +19,8 @@ from transition.rules.states import UNMIGRATED, State
 from transition.workflow.derived import item_c, present_values
 from transition.workflow.effects.changes import change
 from transition.workflow.intake import sent_cells
-from transition.workflow.locking import open_case
+from transition.workflow.locking import open_case, open_sites, sites_of
+from transition.workflow.operation import Operation
 from transition.workflow.site_cases import SiteCases
 
 PASSED_OVER = "passed over, as they belonged to an earlier occupier or were erased"
@@ -46,7 +47,10 @@ def record_details(mpan: str, actor: Actor, details: Details, planned_on: date |
 
 
 @change("Record the customer's details")
-def edit_details(mpan: str, actor: Actor, details: PointDetails) -> None:
+def edit_details(mpan: str, actor: Actor, details: PointDetails, all_sites: bool = False) -> None:
+    """With `all_sites`, the customer's other points that have the same contact take the new one too."""
+    if all_sites:
+        _edit_shared_contact(mpan, actor, details)
     with open_case(mpan, actor) as (site_cases, case):
         take_contact(site_cases, case, details.contact)
         _take_wishes(site_cases, case, details)
@@ -185,6 +189,19 @@ def advance(site_cases: SiteCases, case: Case) -> None:
         )
     if case.state == State.INITIATED and reached == State.CUSTOMER_NOTIFIED:
         site_cases.move(case, "The supplier has told the customer (Clause 19.15).", Case.notify)
+
+
+def _edit_shared_contact(mpan: str, actor: Actor, details: PointDetails) -> None:
+    """Each takes only the parts that were changed, so that a branch keeps its own phone number."""
+    theirs = Case.objects.filter(point__site__customer__sites__points=mpan)
+    with open_sites(sites_of(theirs), Operation(actor)) as locked_sites:
+        held = [(each, case, Details.of(contact_of(case.point))) for each in locked_sites for case in each.cases]
+        old = next((contact for _, case, contact in held if case.mpan == mpan), Details())
+        for site_cases, case, contact in held:
+            if contact.is_same_person(old):
+                parts = zip(details.contact, old, contact, strict=True)
+                take_contact(site_cases, case, Details(*(own if new == was else new for new, was, own in parts)))
+                _take_wishes(site_cases, case, details)
 
 
 def _take_wishes(site_cases: SiteCases, case: Case, details: PointDetails) -> None:
