@@ -47,7 +47,7 @@ def join(site_cases: SiteCases, customer: Customer) -> None:
 
 
 def leave(site_cases: SiteCases) -> None:
-    """The authority of the customer's agents stops covering it at once. Its contact keeps the links that they were sent."""
+    """The customer's agents stop acting for it at once. Its contact keeps the links that they were sent."""
     site = site_cases.site
     if customer := site.customer:
         site.customer, site.barred_groups = None, sorted({*site.barred_groups, mark_of(customer.reference)})
