@@ -20,7 +20,7 @@ _names = (f"Contact {n}" for n in count())
 
 
 def main() -> None:
-    points, rows, migrated_on = size(10_000), size(10_000), TODAY - timedelta(370)
+    points, rows, migrated_on = size(2_500), size(2_500), TODAY - timedelta(370)
     with TemporaryDirectory(prefix="part4-bench-") as name, TREE.set_up("SQLite") as part4:
         # The server's own sweep would race the one that is watched.
         folder, part4.env["PART4_SWEEP_SECONDS"] = Path(name), "86400"

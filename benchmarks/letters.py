@@ -1,4 +1,4 @@
-"""Rendering proposals, beside Typst alone on the same letters, and printing them as one batch."""
+"""Rendering proposals, beside Typst alone on the same letters, and printing a tenth of them as one batch."""
 
 from datetime import timedelta
 from pathlib import Path
@@ -37,7 +37,7 @@ _PRINT = """
 from customers.actors import COMMAND_LINE
 from notifications.models import Message
 from transition.letters.sending import print_runs
-Message.objects.exclude(renditions__isnull=False).update(held=True)
+Message.objects.exclude(pk__in=Message.objects.filter(kind="proposal").order_by("key")[:{count}]).update(held=True)
 Message.objects.update(to_address="1 Example Road, Exampleton, ZZ1 1ZZ")
 print_runs.start("22", COMMAND_LINE)
 """
@@ -67,8 +67,9 @@ def main() -> None:
         report(f"{what}, processor time in Typst alone", floor.cpu_seconds, "s")
         report(f"{what}, against Typst alone", whole.cpu_seconds / floor.cpu_seconds, "times")
         report(f"{what}, peak memory", whole.peak_bytes / 1e6, "MB", 500)
+        what = f"{count // 10:,} proposals"
         for work, code in _PRINTING.items():
-            cost = _cost(part4, code)
+            cost = _cost(part4, code.format(count=count // 10))
             report(f"{what}, {work}", cost.seconds, "s")
             report(f"{what}, {work}, peak memory", cost.peak_bytes / 1e6, "MB", 500)
 

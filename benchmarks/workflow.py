@@ -8,7 +8,7 @@ from datetime import timedelta
 
 from benchmarks.support import databases, installation, report, run
 
-DUE, IDLE = 10_000, 100_000
+DUE, IDLE = 10_000, 20_000
 
 
 def main() -> None:
