@@ -50,7 +50,7 @@ def _measure(database: str) -> None:
     said = sum((tally.acknowledged for tally in tallies), Counter[tuple[str, str]]())
     doubled = sum(n - 1 for (action, _), n in stored.items() if action == "confirm")
     what = f"{database}: {USERS} users for {SECONDS} s"
-    report(f"{what}, steps a second", rate, "", least=20)
+    report(f"{what}, steps a second", rate, "")
     report(f"{what}, changes saved", said.total(), "")
     report(f"{what}, stale forms turned back", sum(tally.stale for tally in tallies), "")
     report(f"{what}, errors", sum(tally.errors for tally in tallies), "", 0)

@@ -13,6 +13,18 @@ from tempfile import TemporaryDirectory
 
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
+#: So small a demo has no chain of its own.
+_A_CHAIN = """
+from django.core.files.base import ContentFile
+from customers.actors import COMMAND_LINE
+from customers.models import Party, Site
+from transition.workflow.grouping import by_staff, parties
+sites = Site.objects.filter(points__case__state__in=["awaiting_customer", "disputed"]).values_list("pk", flat=True)
+customer = by_staff.put_in_group(list(sites), COMMAND_LINE, "INVENTED", "Invented Stores")
+agent = Party(role="agent", customer=customer, name="Invented Brokers", address="2 Model Park, ZZ4 4DE")
+agent.expires_on = COMMAND_LINE.today.replace(year=2099, day=1)
+parties.save_party(agent, COMMAND_LINE, ContentFile(b"An invented letter of authority.", "authority.txt"))
+"""
 
 
 def names(body, owner=""):
@@ -47,7 +59,11 @@ def main():
     (HERE / f"{version}-names.txt").write_text("".join(lines()))
     with TemporaryDirectory() as folder:
         env = {**os.environ, "PART4_DATA_DIR": folder, "DATABASE_URL": ""}
-        for command in (["demo", "--points", "14", "--no-serve"], ["backup", str(HERE / f"{version}.zip")]):
+        for command in (
+            ["demo", "--points", "14", "--no-serve"],
+            ["shell", "--no-imports", "-c", _A_CHAIN],
+            ["backup", str(HERE / f"{version}.zip")],
+        ):
             subprocess.run([sys.executable, ROOT / "manage.py", *command], env=env, check=True)
 
 
