@@ -25,7 +25,7 @@ with override_settings(EMAIL_HOST="mail.example.com"):
     assert len(proposals) == {count}
     for pk in proposals:
         Message.objects.filter(pk=pk).update(channel="email", to_email="site@example.com")
-        assert "a year" in render_together([Message.objects.get(pk=pk)], today, lookups)[0].text
+        assert "Total: £" in render_together([Message.objects.get(pk=pk)], today, lookups)[0].text
 """
 _TYPST_ALONE = """
 from notifications import pdf

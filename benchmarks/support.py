@@ -62,9 +62,7 @@ def size(points: int) -> int:
     return round(points * float(os.environ.get("PART4_BENCH_SCALE", 1)))
 
 
-def report(what: str, value: float, unit: str, aim: float | None = None, least: float | None = None) -> None:
+def report(what: str, value: float, unit: str, aim: float | None = None) -> None:
     """`aim` is the most that it should be."""
     verdict = "" if aim is None else f"  aim {aim:g}: {'met' if value <= aim else 'MISSED'}"
-    if least is not None:
-        verdict = f"  aim {least:g} or more: {'met' if value >= least else 'MISSED'}"
     print(f"{what:<84}{value:>9.3f} {unit:<6}{verdict}", flush=True)

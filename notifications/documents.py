@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Collection
+from functools import lru_cache
 from typing import Literal, NotRequired, TypedDict
 
 
@@ -103,7 +104,9 @@ def _schedule_text(block: Block) -> str:
     return "\n\n".join(parts)
 
 
+@lru_cache(maxsize=64)
 def _wrapped(text: str, first: str = "", rest: str = "") -> str:
+    """Most of a letter's paragraphs are the last one's too."""
     return textwrap.fill(
         text, 72, initial_indent=first, subsequent_indent=rest, break_long_words=False, break_on_hyphens=False
     )

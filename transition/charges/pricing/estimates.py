@@ -52,7 +52,8 @@ class Estimator:
     @cached_property
     def readings(self) -> SiteReadings:
         """Raises if they are damaged."""
-        return site_readings(self._case, self._today, self._since or occupied_from(self.records.values()))
+        since = self._since or occupied_from(self.records.values())
+        return site_readings(self._case, self._today, since, is_alone=len(self.records) == 1)
 
     @cached_property
     def records(self) -> dict[str, FactRecord]:

@@ -19,9 +19,10 @@ class SiteReadings(NamedTuple):
     points: dict[str, Series]
 
 
-def site_readings(case: Case, today: date, since: date) -> SiteReadings:
+def site_readings(case: Case, today: date, since: date, is_alone: bool = False) -> SiteReadings:
     """The evidence period's. If `since` is after its start, they are up to a year's from that day instead (choice)."""
-    others = [each for each in cases_on([case.point.site_id]) if each.state in MIGRATED and each.pk != case.pk]
+    on_site = [] if is_alone else cases_on([case.point.site_id])
+    others = [each for each in on_site if each.state in MIGRATED and each.pk != case.pk]
     cases = sorted([case, *others], key=lambda each: (each.point.related, each.mpan))
     first = min(each.migrated_on for each in cases if each.migrated_on)
     last = min(today, max(each.protected_until for each in cases if each.protected_until))
