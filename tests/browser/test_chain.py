@@ -8,6 +8,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.browser.test_every_page import RULES
+from tests.browser.test_journeys import sign
 from tests.support.mail import text_of
 from transition.demo.rates import load_invented_rates
 from transition.models import Reply
@@ -40,8 +41,7 @@ def test_one_email_leads_to_28_agreements_another_figure_and_an_objection(world,
     bigger.get_by_label("Your answer").select_option("proposes")
     bigger.get_by_label("Your figure").fill("110")
     wrong.get_by_label("Your answer").select_option("objects")
-    for label, text in {"Your name": "Invented Signer", "Your position": "Director", "answer for": "Shops"}.items():
-        page.get_by_label(label).fill(text)
+    sign(page)
     page.get_by_role("button", name="Check my answers").first.click()
     expect(page.get_by_role("heading", name="You agree to our figure for 28 sites")).to_be_visible()
     assert faults(page) == []

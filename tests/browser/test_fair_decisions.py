@@ -5,7 +5,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.browser.test_every_page import RULES
-from tests.browser.test_journeys import click, downloaded
+from tests.browser.test_journeys import click, downloaded, sign
 from transition.demo.rates import load_invented_rates
 
 pytestmark = [pytest.mark.once, pytest.mark.slow]
@@ -95,5 +95,6 @@ def test_a_customer_on_a_phone_without_javascript_tries_figures_and_proposes_one
         expect(phone.locator("#try")).to_contain_text(words)
     click(phone, "Use 90 kVA in my reply")
     assert world.state(point) == "awaiting_customer"
+    sign(phone)
     click(phone, "Send my reply")
     expect(phone.get_by_role("main")).to_contain_text("You have proposed 90 kVA")

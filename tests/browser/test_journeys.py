@@ -20,6 +20,11 @@ def click(page, *names):
         page.get_by_role("link", name=name).or_(page.get_by_role("button", name=name)).first.click()
 
 
+def sign(page):
+    for label, text in {"Your name": "Invented Signer", "Your position": "Director", "answer for": "Shops"}.items():
+        page.get_by_label(label).fill(text)
+
+
 def upload(page, path):
     page.get_by_label("File", exact=True).set_input_files(path)
     click(page, "Upload and check")
@@ -73,6 +78,7 @@ def test_a_customer_on_a_phone_without_javascript_proposes_a_mic_that_an_officer
     phone.goto(world.link(point))
     phone.get_by_label("I want to propose another figure").check()
     phone.get_by_label("The capacity that you want").fill("90")
+    sign(phone)
     click(phone, "Send my reply")
     expect(phone.get_by_role("main")).to_contain_text("You have proposed 90 kVA")
 
