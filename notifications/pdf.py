@@ -10,7 +10,6 @@ from pathlib import Path
 import typst
 from django.conf import settings
 from django.db.models.fields.files import FieldFile
-from pypdf import PdfReader, PdfWriter
 
 from notifications.documents import Document
 
@@ -37,6 +36,9 @@ def letters(documents: Sequence[Document], title: str = "") -> bytes:
 
 def joined(files: Iterable[FieldFile]) -> bytes:
     """As `letters`, from PDFs that are stored already."""
+    # It is slow to load, and few processes need it.
+    from pypdf import PdfReader, PdfWriter
+
     writer, out = PdfWriter(), BytesIO()
     for file in files:
         with file.open("rb"):
