@@ -1,4 +1,4 @@
-"""CI plays 40. `make simulate HISTORIES=2000` plays more, and `FIRST=` starts from another seed."""
+"""CI plays 20. `make simulate HISTORIES=2000` plays more, and `FIRST=` starts from another seed."""
 
 import os
 
