@@ -3,8 +3,10 @@
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from tempfile import NamedTemporaryFile
 
+from django.db import transaction
 from django.db.models.fields.files import FieldFile
 
 from customers.files.source import Source
@@ -22,3 +24,9 @@ def local_copy(file: FieldFile, name: str) -> Iterator[Source]:
             yield Source.at(copy.name, name)
     else:
         yield Source.at(path, name)
+
+
+def delete_on_commit(file: FieldFile) -> None:
+    """A change that is rolled back keeps its file."""
+    if file:
+        transaction.on_commit(partial(file.storage.delete, file.name or ""))

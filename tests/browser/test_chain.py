@@ -1,6 +1,5 @@
 """A head office answers for thirty sites, on a phone."""
 
-import re
 from collections import Counter
 
 import pytest
@@ -9,7 +8,7 @@ from playwright.sync_api import expect
 
 from tests.browser.test_every_page import RULES
 from tests.browser.test_journeys import sign
-from tests.support.mail import text_of
+from tests.support.mail import link_in, text_of
 from transition.demo.rates import load_invented_rates
 from transition.models import Reply
 
@@ -27,7 +26,7 @@ def test_one_email_leads_to_28_agreements_another_figure_and_an_objection(world,
     world.send_emails()
     (email,) = mail.to("chain@example.com")
     page = visit(viewport={"width": 360, "height": 740})
-    page.goto(re.search(r"/reply/\w{20}/", text_of(email))[0])
+    page.goto(link_in(email))
     assert faults(page) == []
 
     bigger, wrong = (page.get_by_role("listitem").filter(has_text=point) for point in points[3:5])

@@ -1,6 +1,7 @@
 """A real SMTP server on loopback, which can be told to misbehave."""
 
 import asyncio
+import re
 import socket
 import threading
 from email import message_from_bytes, policy
@@ -75,3 +76,7 @@ class MailServer:
 
 def text_of(email):
     return " ".join(email.get_body(["plain"]).get_content().split())
+
+
+def link_in(email):
+    return re.search(r"/reply/\w{20}/", text_of(email))[0]

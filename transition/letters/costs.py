@@ -16,10 +16,8 @@ def headline(estimate: Estimate | None) -> str:
         return "We cannot estimate the cost from what we hold. Your supplier can tell you more."
     now, after = estimate.now, estimate.after
     ours, transmission = yearly_change(estimate)
-    invented = ", at rates invented for a demonstration" if estimate.schedule.invented else ""
     whose, gap = ("the network charges", ours + transmission) if transmission else ("our charges", ours)
-    change = f"about {pounds(abs(gap))} a year {'more' if gap > 0 else 'less'} than" if gap else "about the same as"
-    opening = f"We estimate that {whose} for your site would be {change} now, before VAT{invented}."
+    opening = estimated(f"{whose} for your site", gap, estimate.schedule.invented)
     if transmission:
         parts = f"{more_or_less(ours)} in our charges, and {more_or_less(transmission)} in a transmission charge"
         return f"{opening} That is {parts}."
@@ -31,6 +29,12 @@ def headline(estimate: Estimate | None) -> str:
             return opening
         way = f"is likely to {'rise' if after.residual > now.residual else 'fall'}"
     return f"{opening} A separate transmission charge also depends on your band, and {way}."
+
+
+def estimated(charges: str, gap: Decimal, at_invented_rates: bool) -> str:
+    change = f"about {pounds(abs(gap))} a year {'more' if gap > 0 else 'less'} than" if gap else "about the same as"
+    invented = ", at rates invented for a demonstration" if at_invented_rates else ""
+    return f"We estimate that {charges} would be {change} now, before VAT{invented}."
 
 
 def yearly_change(estimate: Estimate) -> tuple[Decimal, Decimal | None]:

@@ -9,7 +9,6 @@ from customers.common.words import day, number
 from notifications.documents import Block, Document
 from notifications.models import Message
 from transition.charges.pricing.first_year_costs import first_year_of
-from transition.charges.pricing.wording import pounds
 from transition.letters import compose, costs, first_year_words, reply_links, slips
 from transition.letters.addressing import OCCUPIER, Addressee
 from transition.letters.data_keys import IN_PLACE_OF, LARGE_PRINT
@@ -124,9 +123,8 @@ def total(sites: Mapping[str, Mapping[str, Any]]) -> list[Block]:
     if not (priced := _priced(sites)):
         return [{"kind": "paragraph", "text": costs.headline(None)}]
     gap, unpriced = sum(priced, Decimal(0)), len(sites) - len(priced)
-    change = f"about {pounds(abs(gap))} a year {'more' if gap > 0 else 'less'} than" if gap else "about the same as"
-    invented = ", at rates invented for a demonstration" * any(facts.get("invented") for facts in sites.values())
-    text = f"We estimate that the network charges for these sites together would be {change} now, before VAT{invented}."
+    is_invented = any(facts.get("invented") for facts in sites.values())
+    text = costs.estimated("the network charges for these sites together", gap, is_invented)
     text += f" That leaves out {unpriced}, for which we cannot make an estimate." if unpriced else ""
     if any(facts.get("without_transmission") for facts in sites.values()):
         text += " A transmission charge also depends on a site's band. We count it only where its rate is final."

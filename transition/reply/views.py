@@ -101,9 +101,8 @@ def moved_out(request: HttpRequest) -> HttpResponse:
 def _costs(request: HttpRequest, case: Case, state: str, form: AnswerForm) -> dict[str, Any]:
     """A figure that they have tried, and chosen to use, is put in their reply. They still have to send it."""
     quoter = Quoter(case, timezone.localdate())
-    estimate = quoter.estimate
-    if theirs := quoter.at(case.customer_mic_kva) if state == State.DISPUTED and case.customer_mic_kva else None:
-        estimate = theirs.estimate
+    theirs = quoter.at(case.customer_mic_kva) if state == State.DISPUTED and case.customer_mic_kva else None
+    estimate = theirs.estimate if theirs else quoter.estimate
     found: dict[str, Any] = {"estimate": in_plain_words(estimate), "going_over": costs.month_over(estimate)}
     found["tariff"] = theirs.tariff if theirs else case.proposed_tariff
     if estimate and estimate.changes:

@@ -14,6 +14,8 @@ from customers.files.dates import EARLIEST, LATEST
 from customers.mpan import parse_mpan
 from transition.rules.breaches import NOTICE_ITEMS
 
+MOST_ATTACHMENT_BYTES = 25 * 2**20
+
 
 class Renderer(TemplatesSetting):
     form_template_name = "parts/form.html"

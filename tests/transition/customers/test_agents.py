@@ -7,7 +7,7 @@ from django.test import Client
 
 from customers.contacts import Details
 from customers.models import Party
-from tests.support.mail import text_of
+from tests.support.mail import link_in, text_of
 from tests.support.pages import claims, open_form
 from tests.support.world import SIGNED
 from transition.letters.sending import sent_or_returned
@@ -15,10 +15,6 @@ from transition.models import Reply
 from transition.workflow.intake.events import occupiers
 
 BROKER = "broker@example.com"
-
-
-def link_in(email):
-    return re.search(r"/reply/\w{20}/", text_of(email))[0]
 
 
 def test_an_agent_gets_a_copy_and_may_answer_until_their_authority_ends(world, mail):

@@ -15,7 +15,7 @@ from python_calamine import CalamineWorkbook
 from customers.contacts import Details
 from notifications.models import Bundle, Message, PrintRun
 from tests.support.bounces import bounce
-from tests.support.mail import text_of
+from tests.support.mail import link_in, text_of
 from tests.support.pages import claims, everything, forms_on, open_form
 from tests.support.world import SIGNED
 from transition.jobs import runner
@@ -27,10 +27,6 @@ from transition.workflow.intake.events import occupiers, withdrawing
 from transition.workflow.settlements import replies_by_link
 
 HEAD_OFFICE = "chain@example.com"
-
-
-def link_in(email):
-    return re.search(r"/reply/\w{20}/", text_of(email))[0]
 
 
 def states(world, points):

@@ -12,12 +12,10 @@ from customers.readings.slots import first_slot, slot_after
 from transition.models import Case, FollowUp, ReplyLink, SetAside
 from transition.reports.findings import site_view
 from transition.staff.actions.base import Action
-from transition.web.forms import DayField, long_text
+from transition.web.forms import MOST_ATTACHMENT_BYTES, DayField, long_text
 from transition.workflow.administration import casework, erasure
 from transition.workflow.assessments import faulty_readings
 from transition.workflow.settlements import replies_by_link
-
-_MOST_ATTACHMENT_BYTES = 25 * 2**20
 
 
 def officers_of(distributor_ids: list[str]) -> QuerySet[User]:
@@ -77,7 +75,7 @@ class AddNote(Action):
         self.add_note(values)
 
     def add_note(self, values: dict[str, Any], follow_up: FollowUp | None = None) -> None:
-        if values["file"] and values["file"].size > _MOST_ATTACHMENT_BYTES:
+        if values["file"] and values["file"].size > MOST_ATTACHMENT_BYTES:
             raise Refusal("The attachment is over 25 MB.")
         casework.add_note(self.case, self.actor, values["text"], values["file"], follow_up)
 

@@ -8,16 +8,14 @@ from django.core.files.uploadedfile import UploadedFile
 from customers.models import Party
 from customers.register import parse_reference
 from transition.models import Reply
-from transition.web.forms import DayField, long_text
+from transition.web.forms import MOST_ATTACHMENT_BYTES, DayField, long_text
 from transition.workflow.settlements.agreeing import Answer
-
-_MOST_BYTES = 25 * 2**20
 
 
 class Attachment(forms.FileField):
     def validate(self, value: UploadedFile | None) -> None:
         super().validate(value)
-        if value and (value.size or 0) > _MOST_BYTES:
+        if value and (value.size or 0) > MOST_ATTACHMENT_BYTES:
             raise forms.ValidationError("It is over 25 MB.")
 
 

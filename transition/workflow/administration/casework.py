@@ -1,7 +1,6 @@
 """Owners and notes."""
 
 from collections.abc import Sequence
-from functools import partial
 from uuid import uuid4
 
 from django.core.files import File
@@ -12,6 +11,7 @@ from customers.actors import Actor
 from customers.common.bulk import batches
 from customers.common.errors import Refusal
 from customers.common.words import moment
+from customers.files.stored import delete_on_commit
 from customers.models import Role, User
 from customers.people import set_role
 from transition.models import Case, FollowUp, Note
@@ -78,7 +78,7 @@ def add_note_to_each(
 def release_file(note: Note) -> None:
     """Call this once the note has gone, or has lost its file."""
     if note.file and not Note.objects.filter(file=note.file.name).exists():
-        transaction.on_commit(partial(note.file.storage.delete, note.file.name or ""))
+        delete_on_commit(note.file)
 
 
 def remove_note(note: Note, actor: Actor) -> None:

@@ -3,18 +3,15 @@
 import re
 from collections.abc import Iterator
 from datetime import date
-from functools import partial
 from typing import Any
 
 from django.core.files.base import ContentFile
-from django.db import transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet
-from django.db.models.fields.files import FieldFile
 
 from customers.actors import Actor
 from customers.common.errors import Refusal
 from customers.files.problems import Findings
-from customers.files.stored import local_copy
+from customers.files.stored import delete_on_commit, local_copy
 from customers.models import AuditEntry, Customer, Role
 from notifications import outbox, pdf
 from notifications.documents import as_text
@@ -134,7 +131,7 @@ def _erase_rendition(rendition: Rendition) -> None:
 
     rendition.document = document = without_name(rendition.document) | {"recipient_lines": [ERASED]}
     rendition.subject, rendition.text, rendition.printed = document["title"], as_text(document), False
-    _delete(rendition.pdf)
+    delete_on_commit(rendition.pdf)
     # The whole letter is kept for as long as it is the record of another site.
     bundle, rendition.bundle = rendition.bundle, None
     if bundle:
@@ -143,12 +140,12 @@ def _erase_rendition(rendition: Rendition) -> None:
         bundle.renditions.filter(message__status=Status.WAITING).update(printed=False)
     rendition.pdf.save(f"letters/erased/{rendition.message_id}.pdf", ContentFile(pdf.letters([document])))
     if bundle and not bundle.renditions.exists():
-        _delete(bundle.pdf)
+        delete_on_commit(bundle.pdf)
         bundle.delete()
 
 
 def _erase_upload(job: Job) -> None:
-    _delete(job.file)
+    delete_on_commit(job.file)
     if job.status == Job.Status.DONE:
         job.delete()
     else:
@@ -176,8 +173,3 @@ def _uploads_naming(mpans: list[str]) -> Iterator[Job]:
             found = True
         if found:
             yield job
-
-
-def _delete(file: FieldFile) -> None:
-    if file:
-        transaction.on_commit(partial(file.storage.delete, file.name or ""))

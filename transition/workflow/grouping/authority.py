@@ -1,12 +1,11 @@
 """A letter of authority: its stored file, and the copies that it earns an agent."""
 
-from functools import partial
 from uuid import uuid4
 
 from django.core.files import File
-from django.db import transaction
 from django.db.models import QuerySet
 
+from customers.files.stored import delete_on_commit
 from customers.models import Party
 from notifications.models import Status
 from transition.letters import letter_queue
@@ -16,7 +15,7 @@ from transition.workflow.site_cases import SiteCases
 
 
 def attach(party: Party, file: "File[bytes]") -> None:
-    _delete_file(party)
+    delete_on_commit(party.authority)
     party.authority_name = (file.name or "authority")[-255:]
     party.authority.save(f"authorities/{uuid4()}", file, save=False)
 
@@ -46,10 +45,5 @@ def catch_up(site_cases: SiteCases, agent: Party) -> None:
 def delete_parties(parties: QuerySet[Party]) -> None:
     """Their reply links go with them."""
     for party in parties:
-        _delete_file(party)
+        delete_on_commit(party.authority)
         party.delete()
-
-
-def _delete_file(party: Party) -> None:
-    if party.authority:
-        transaction.on_commit(partial(party.authority.storage.delete, party.authority.name or ""))
