@@ -24,6 +24,11 @@ class TooMany(Exception):
     pass
 
 
+def is_answer(request: HttpRequest) -> bool:
+    """Only these are counted, so only these may be taken. Any other button tries or checks something."""
+    return request.method == "POST" and request.POST.get("do", "send") == "send"
+
+
 def find_links(request: HttpRequest, typed: str) -> list[ReplyLink]:
     """A site's code opens one. A code that a letter shares among sites opens those that are still the reader's."""
     visitor, code = request.META.get("REMOTE_ADDR", ""), as_code(typed)
@@ -34,8 +39,7 @@ def find_links(request: HttpRequest, typed: str) -> list[ReplyLink]:
     if not (links := [link for link in held if link.works_on(timezone.localdate())]):
         GUESSES.count(visitor)
         return []
-    is_answer = request.method == "POST" and request.POST.get("do", "send") == "send"
-    if VISITS.count(code) or (is_answer and ANSWERS.count(code)):
+    if VISITS.count(code) or (is_answer(request) and ANSWERS.count(code)):
         raise TooMany
     return links
 

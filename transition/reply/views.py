@@ -12,7 +12,7 @@ from transition.letters.facts import facts_of
 from transition.letters.wording import RIGHTS, blocks, current_text
 from transition.models import Case, Reply, ReplyLink, Statement
 from transition.models.links import as_code
-from transition.reply.access import find_links, public
+from transition.reply.access import find_links, is_answer, public
 from transition.reply.as_written import as_the_letter_has_it, in_order
 from transition.reply.forms import AnswerForm, CodeForm
 from transition.reply.many import reply_for_many
@@ -43,8 +43,8 @@ def reply(request: HttpRequest, link: ReplyLink) -> HttpResponse:
     """Opening it changes nothing, as mail scanners follow links."""
     case, cases = _cases(link)
     state, promised = as_the_letter_has_it(case, link)
-    is_trying = request.POST.get("do") in ("try", "use", "lower")
-    form = AnswerForm(case, request.POST.copy() if request.method == "POST" and not is_trying else None, state)
+    is_trying = request.method == "POST" and not is_answer(request)
+    form = AnswerForm(case, request.POST.copy() if is_answer(request) else None, state)
     if is_trying:
         form.initial.update({name: request.POST[name] for name in form.fields if name in request.POST})
     if form.is_valid():

@@ -173,3 +173,10 @@ def test_c14_a_letter_about_one_point_says_what_stands_for_the_site(world, event
     text = world.last_letter(second)
     assert f"For supply number {first}, we still propose a capacity of 99 kVA. With no reply by" in text
     assert "need not reply" not in text
+
+
+@pytest.mark.parametrize("button", ["try", "check", "other"])
+def test_a_request_that_is_not_counted_as_an_answer_is_not_taken_as_one(world, button):
+    point, client = world.told(), Client()
+    open_form(client, world.link(point)).send(client, do=button, kind="objects")
+    assert (world.state(point), Reply.objects.count()) == ("awaiting_customer", 0)
