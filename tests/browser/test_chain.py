@@ -3,19 +3,13 @@
 from collections import Counter
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.browser.test_every_page import RULES
+from tests.browser.test_fair_decisions import faults
 from tests.browser.test_journeys import sign
 from tests.support.mail import link_in, text_of
 from transition.demo.rates import load_invented_rates
 from transition.models import Reply
-
-
-def faults(page):
-    found = [each["id"] for each in Axe().run(page, options=RULES).response["violations"]]
-    return found + ["scrolls sideways"] * (page.evaluate("document.documentElement.scrollWidth") > 360)
 
 
 @pytest.mark.slow
